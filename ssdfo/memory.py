@@ -5,6 +5,11 @@ import numpy as np
 from ssdfo.base import EPS, SQRT_EPS, Indices, Matrix, Vector, norm
 
 
+def is_curved(s: Vector, y: Vector) -> bool:
+    """Whether a step and its gradient difference show a curvature that is clearly positive."""
+    return bool(s @ y > SQRT_EPS * max(EPS, norm(s) * norm(y)))
+
+
 class Memory:
     """The last m steps and gradient differences, in a ring buffer. A pair is a row of S and Y.
 
@@ -26,8 +31,8 @@ class Memory:
         self.order: Indices = np.arange(self._added - count, self._added) % len(self._h)  # by age
 
     def add(self, s: Vector, y: Vector) -> bool:
-        """updateSY. A pair without clearly positive curvature is left out."""
-        if not s @ y > SQRT_EPS * max(EPS, norm(s) * norm(y)):
+        """updateSY. Say whether the pair was taken."""
+        if not is_curved(s, y):
             return False
         self.store(s, y)
         return True

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssdfo.base import Indices, Matrix, Vector, norm
+from ssdfo.base import Indices, Matrix, Vector
 from ssdfo.errorstate import current_error_state
 from ssdfo.returned import real_scalar
 from ssdfo.status import Status, Stop
@@ -94,7 +94,7 @@ class Objective:
 
     def check_divergence(self, x: Vector) -> None:
         """Stop when the iterates run off to infinity, though f may fall only slowly."""
-        if norm(x) > self._x_limit and np.abs(x).max() > self._x_limit:  # the norm may overflow
+        if np.abs(x).max() > self._x_limit:
             raise Stop(Status.UNBOUNDED)
 
     def _map(self, points: Matrix, remake: Callable[[int], Vector]) -> list[float]:

@@ -6,9 +6,10 @@ from typing import Protocol
 import numpy as np
 
 from solvers.contract import Function, Vector
-from ssdfo.base import EPS, SQRT_EPS, Point
+from ssdfo.base import Point
 from ssdfo.differences import forward_gradient
 from ssdfo.linesearch import lower_threshold, wolfe_search
+from ssdfo.memory import is_curved
 from ssdfo.objective import Objective
 from ssdfo.status import Stop
 
@@ -37,6 +38,6 @@ def descend(fun: Function, x0: Vector, inverse: InverseHessian, limit: float) ->
             x = point.x + trial.alpha * p
             new = Point(x, trial.f, forward_gradient(objective, x, trial.f))
             s, y = x - point.x, new.gradient - point.gradient
-            if s @ y > SQRT_EPS * max(EPS, float(np.linalg.norm(s) * np.linalg.norm(y))):
+            if is_curved(s, y):
                 inverse.update(s, y)
             point, alpha = new, 1.0

@@ -2,8 +2,8 @@
 
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
+from solvers.parts.lbfgs import lbfgs_direction
 from solvers.parts.quasi_newton import descend
-from solvers.parts.two_loop import lbfgs_direction
 from ssdfo.memory import Memory
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.extrapolation import Direction, Incumbent, Trial, extrapolate, is_usable
+from solvers.parts.lbfgs import lbfgs_direction
 from solvers.parts.samples import Samples
-from solvers.parts.two_loop import lbfgs_direction
 from ssdfo.memory import Memory
 
 MEMORY = 5  # ms_max points and mq_max pairs

@@ -9,9 +9,10 @@ from scipy.optimize import rosen, rosen_der
 
 import ssdfo
 from ssdfo.base import Point
+from ssdfo.bfgs import bfgs_direction
 from ssdfo.memory import Memory
 from ssdfo.objective import Objective
-from ssdfo.plus.curvature import Curvature, bfgs_direction
+from ssdfo.plus.curvature import Curvature
 from ssdfo.plus.gradients import Gradients
 from ssdfo.plus.noise import noise_level
 from ssdfo.plus.search import Accuracy, value_search

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.parts.two_loop import lbfgs_direction
+from solvers.parts.lbfgs import lbfgs_direction
 from ssdfo.memory import Memory
 
 
