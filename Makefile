@@ -14,7 +14,7 @@ PUBLISHED := $(dir $(wildcard results/published/*/study.json))
 STUDIES := $(addprefix benchmark-,quick small medium large)
 
 .PHONY: help install $(STUDIES) tables figures test lint check-problems soak speed comparisons \
-	docs result-pages lock
+	published docs result-pages lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-17s %s\n", $$1, $$2}' Makefile
@@ -82,10 +82,16 @@ speed: install ## Measure the times and memory that the docs state; needs an idl
 	$(MEASURE).evaluation
 	$(MEASURE).charging
 	$(MEASURE).overheads
-	$(BIN)/python -m profiles.measure
+	$(BIN)/python -m profiles.timing
 
 comparisons: install ## Measure SSDFO+ against its rivals, and its ablation
 	$(MEASURE).comparisons
+
+published: install ## Make the runs that results/published lacks for this code; up to ten core-hours
+	$(BENCH) run small $(INTO)/small
+	$(BENCH) run results/published/medium.toml $(INTO)/medium
+	$(BENCH) run large $(INTO)/large
+INTO = --no-report $(call flag,jobs,JOBS) --out results/published
 
 docs: result-pages ## Rewrite the generated parts of the docs
 	$(BIN)/python -m solvers.listing docs/solvers.md

@@ -91,6 +91,11 @@ class Comparison:
         return ("nf", "sec") if self.runs["sec"].notna().any() else ("nf",)
 
     @cached_property
+    def machines(self) -> list[str]:
+        """The machines that the runs name."""
+        return sorted(filter(None, self.runs["machine"].unique()))
+
+    @cached_property
     def seeds(self) -> int:
         return self.cases["seed"].nunique()
 

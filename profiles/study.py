@@ -24,7 +24,6 @@ class StudyInfo:
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # name -> solvers
     origins: Mapping[str, str] = field(default_factory=dict)  # solver -> e.g. "written here"
     versions: Mapping[str, str] = field(default_factory=dict)
-    machines: Mapping[str, str] = field(default_factory=dict)  # id -> description
     unavailable: Mapping[str, str] = field(default_factory=dict)  # solver -> reason
     notes: Sequence[str] = ()
 

@@ -12,7 +12,7 @@ def names(text: str) -> list[str]:
     return found
 
 
-def job_count(text: str) -> int:
+def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more, not {text!r}")
     return int(text)

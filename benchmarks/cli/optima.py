@@ -1,20 +1,21 @@
 """``ssdfo-bench optima``: look for values below the best known ones, and lower the catalogue."""
 
 import argparse
+import textwrap
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from benchmarks import optima
-from benchmarks.cli.arguments import job_count, names
+from benchmarks.cli.arguments import count, names
+from benchmarks.cli.columns import aligned
 from benchmarks.cli.messages import list_crashes, list_faults, say
 from benchmarks.problems import catalogue, select
 from benchmarks.runner.session import run_study
 from benchmarks.store import Record, read_contents
 from benchmarks.study import ConfigError, Selection, choose, load_study
 
-BANDS = ("small", "medium", "large")
 LOCAL_SOLVERS = ("SSDFO+", "L-BFGS-B")
 GLOBAL_SOLVER = "IPOP-CMA-ES"
 GLOBAL_MAX_N = 100  # its covariance matrix is dense
@@ -24,7 +25,12 @@ _NEED_A_BAND = ("solvers", "problems", "seeds", "secmax", "jobs", "out", "schedu
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("band", nargs="?", choices=BANDS, help="where to search; without it, nothing is run")
+    add(
+        "band",
+        nargs="?",
+        choices=catalogue.BANDS,
+        help="where to search; without it, nothing is run",
+    )
     add(
         "--from",
         dest="stores",
@@ -41,9 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     default = f"{', '.join(LOCAL_SOLVERS)}, and {GLOBAL_SOLVER} for n <= {GLOBAL_MAX_N}"
     add_list("--solvers", metavar="A,B", help=f"as for run (default: {default})")
     add_list("--problems", metavar="NAME,NAME:n", help="search only these")
-    add("--seeds", type=job_count, metavar="N", help="runs of a solver on an instance (default: 1)")
+    add("--seeds", type=count, metavar="N", help="runs of a solver on an instance (default: 1)")
     add("--secmax", type=float, metavar="S", help="CPU seconds for each run (default: the band's)")
-    add("--jobs", type=job_count, metavar="N", help="runs at a time (default: one a core)")
+    add("--jobs", type=count, metavar="N", help="runs at a time (default: one a core)")
     add("--out", type=Path, metavar="DIR", help="the store (default: results/local/optima-BAND)")
     add("--scheduler", metavar="ADDRESS", help="make the runs on this Dask cluster")
 
@@ -72,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_combination(arguments: argparse.Namespace) -> None:
     if arguments.band:
         return
-    bands = ", ".join(BANDS)
+    bands = ", ".join(catalogue.BANDS)
     if not arguments.stores:
         raise ConfigError(f"name a band to search ({bands}), or stores to take in with --from")
     for option in _NEED_A_BAND:
@@ -144,7 +150,9 @@ def _describe(found: optima.Survey, dry_run: bool) -> None:
 
 
 def _tabulate(findings: Collection[optima.Finding]) -> None:
-    print(f"  {'instance':<16}{'old f_opt':>18}{'new value':>18}{'q of old':>10}  found by")
-    for each in sorted(findings, key=lambda each: each.name):
-        numbers = f"{each.old:>18.10g}{each.new:>18.10g}{each.old_q:>10.1e}"
-        print(f"  {each.name:<16}{numbers}  {each.solver}")
+    rows = [
+        (each.name, f"{each.old:.10g}", f"{each.new:.10g}", f"{each.old_q:.1e}", each.solver)
+        for each in sorted(findings, key=lambda each: each.name)
+    ]
+    heading = ("instance", "old f_opt", "new value", "q of old", "found by")
+    print(textwrap.indent(aligned([heading, *rows], "<>>><"), "  "))

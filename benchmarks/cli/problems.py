@@ -4,16 +4,19 @@ import argparse
 import csv
 import sys
 
+from benchmarks.cli.arguments import names
+from benchmarks.cli.columns import aligned
 from benchmarks.problems import ProblemError, user_instances
 from benchmarks.problems.backends import BACKENDS
-from benchmarks.problems.catalogue import Entry, entries
+from benchmarks.problems.catalogue import BANDS, Entry, entries
 
-BANDS = {"small": range(2, 31), "medium": range(31, 101), "large": range(101, 9001)}
 COLUMNS = ("problem", "n", "parameters", "f0", "f_opt", "found_by")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("names", nargs="*", metavar="PROBLEM", help="NAME or NAME:n, in any case")
+    parser.add_argument(
+        "names", type=names, nargs="*", metavar="PROBLEM", help="NAME or NAME:n, in any case"
+    )
     parser.add_argument("--band", choices=BANDS, help="one of the paper's bands of sizes")
     parser.add_argument("--min-n", type=int, metavar="N", help="at least N variables")
     parser.add_argument("--max-n", type=int, metavar="N", help="at most N variables")
@@ -25,26 +28,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    names = [name.strip() for names in arguments.names for name in names.split(",") if name.strip()]
-    rows = [entry for entry in _named(names, arguments) if _has_size(entry.n, arguments)]
+    rows = [entry for entry in _named(arguments) if _has_size(entry.n, arguments)]
     if not rows:
         raise ProblemError("no instance has these names and sizes")
     if arguments.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerows([COLUMNS, *(_cells(entry, "") for entry in rows)])
     else:
-        print(_table([COLUMNS, *(_cells(entry, ".6g") for entry in rows)]))
+        print(aligned([COLUMNS, *(_cells(entry, ".6g") for entry in rows)], "<><>><"))
         print(f"\ninstances: {len(rows)}, families: {len({entry.problem for entry in rows})}")
     return 0
 
 
-def _named(names: list[str], arguments: argparse.Namespace) -> list[Entry]:
+def _named(arguments: argparse.Namespace) -> list[Entry]:
+    wanted = [name for given in arguments.names for name in given]
     if arguments.user is None:
-        return entries(names or None, backend=arguments.backend)
+        return entries(wanted or None, backend=arguments.backend)
     return [
         Entry(each.problem, each.n, (), each.f_opt, values=() if each.f0 is None else (each.f0,))
         for each in user_instances(arguments.user)
-        if not names or each.problem in names or each.name in names
+        if not wanted or each.problem in wanted or each.name in wanted
     ]
 
 
@@ -61,9 +64,3 @@ def _cells(entry: Entry, style: str) -> tuple[str, ...]:
     values = (entry.values[0] if entry.values else None, entry.f_opt)
     numbers = ("" if value is None else format(value, style) for value in values)
     return entry.problem, str(entry.n), parameters, *numbers, entry.found_by
-
-
-def _table(rows: list[tuple[str, ...]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    line = "  ".join(f"{{:{side}{width}}}" for side, width in zip("<><>><", widths, strict=True))
-    return "\n".join(line.format(*row).rstrip() for row in rows)

@@ -5,8 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
-from benchmarks.cli.arguments import job_count, names
+from benchmarks.cli.arguments import count, names
 from benchmarks.cli.messages import list_crashes, list_faults, say
+from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
 from benchmarks.study import built_in_studies, choose, load_study
@@ -30,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="families, instances, or file.py:function for your own",
     )
     add("--secmax", type=float, metavar="S", help="CPU seconds for each run, for every solver")
-    add("--backend", choices=("s2mpj", "pycutest"), help="what evaluates the CUTEst problems")
-    add("--jobs", type=job_count, metavar="N", help="runs at a time (default: one a core)")
+    add("--backend", choices=BACKENDS, help="what evaluates the CUTEst problems")
+    add("--jobs", type=count, metavar="N", help="runs at a time (default: one a core)")
     add("--out", type=Path, metavar="DIR", help="the store (default: results/local/STUDY)")
     add("--baseline", type=Path, metavar="DIR", help="take the other solvers' runs from this store")
     add("--scheduler", metavar="ADDRESS", help="make the runs on this Dask cluster")

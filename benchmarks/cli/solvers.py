@@ -4,6 +4,8 @@ import argparse
 import shutil
 import textwrap
 
+from benchmarks.cli.arguments import names
+from benchmarks.cli.columns import aligned
 from solvers.listing import Description, describe, describe_all
 
 _ORIGINS = {
@@ -16,14 +18,17 @@ _ORIGINS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "names", nargs="*", metavar="SOLVER", help="show only these; file.py:function is checked"
+        "names",
+        type=names,
+        nargs="*",
+        metavar="SOLVER",
+        help="show only these; file.py:function is checked",
     )
     parser.add_argument("--brief", action="store_true", help="one line a solver")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    names = [name for names in arguments.names for name in names.split(",") if name.strip()]
-    solvers = [describe(name) for name in names] or describe_all()
+    solvers = [describe(name) for given in arguments.names for name in given] or describe_all()
     print(_table(solvers) if arguments.brief else "\n\n".join(map(_paragraph, solvers)))
     return 0
 
@@ -33,8 +38,7 @@ def _table(solvers: list[Description]) -> str:
     rows += [
         (s.name, s.origin, "no" if s.obstacle else s.version or "yes", s.summary) for s in solvers
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return aligned(rows, "<<<<")
 
 
 def _paragraph(solver: Description) -> str:

@@ -6,7 +6,6 @@ Exits with status 1 if a value is off, or if incremental evaluation differs from
 import argparse
 import multiprocessing
 import os
-import resource
 import statistics
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.measure.peak import peak_megabytes
 from benchmarks.problems import Problem, load
 from benchmarks.problems.catalogue import Entry, entries
 from benchmarks.problems.points import reference_point
@@ -57,9 +57,7 @@ def check(entry: Entry) -> Outcome:
     faults = value_faults(entry, problem)
     if not probes_agree(problem, full):
         faults.append("incremental evaluation differs from the full one")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    return Outcome(entry.name, faults, middle - begin, end - middle, megabytes)
+    return Outcome(entry.name, faults, middle - begin, end - middle, peak_megabytes())
 
 
 def check_all(rows: list[Entry]) -> list[Outcome]:

@@ -4,7 +4,6 @@
 """
 
 import argparse
-import resource
 import statistics
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from pathlib import Path
 import cloudpickle
 import psutil
 
+from benchmarks.measure.peak import peak_megabytes
 from benchmarks.problems import load, select
 from benchmarks.runner.ledger import Ledger
 from benchmarks.runner.meter import Limits, Meter
@@ -45,8 +45,7 @@ def creep(fun: Function, x0: Vector, *, maxfev: int, log: str) -> None:
             x0[0] -= 1e-7
             fun(x0)
     finally:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        Path(log).write_text(str(peak / (2**20 if sys.platform == "darwin" else 2**10)))
+        Path(log).write_text(str(peak_megabytes()))
 
 
 def _payload(problem: str, function: str, nfmax_per_n: int = 1000, **options: str) -> bytes:

@@ -10,7 +10,7 @@ import tracemalloc
 import numpy as np
 
 import ssdfo
-from benchmarks.measure.solver_time import rosenbrock, start
+from benchmarks.measure.rosenbrock import rosenbrock, start
 from ssdfo.base import Vector
 
 PAIRS = 20

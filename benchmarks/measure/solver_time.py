@@ -5,15 +5,14 @@
 
 import argparse
 import contextlib
-import resource
-import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.measure.peak import peak_megabytes
+from benchmarks.measure.rosenbrock import rosenbrock, start
 from solvers import SolverError, Unavailable, resolve
 from solvers.contract import Vector
 from solvers.registry import builtins
@@ -38,15 +37,6 @@ class Timing(NamedTuple):
 
 class Enough(BaseException):
     pass
-
-
-def rosenbrock(x: Vector) -> float:
-    valley, slope = x[1:] - x[:-1] ** 2, 1 - x[:-1]
-    return float(100 * (valley @ valley) + slope @ slope)
-
-
-def start(n: int) -> Vector:
-    return np.resize([-1.2, 1.0], n)
 
 
 def own_time(run: Run, n: int, limit: float) -> Timing:
@@ -114,11 +104,10 @@ def function_cell(n: int, calls: int = 10_000) -> str:
 
 def print_memory(n: int = 9000) -> None:
     resolve("FMINUNC").load()(rosenbrock, start(n), maxfev=6 * n, seed=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
+    peak = peak_megabytes()
     print(
-        f"FMINUNC at n = {n}: the process peaks at {peak / 1e6:.0f} MB, "
-        f"{peak / (8 * n * n):.2f} of one n × n matrix"
+        f"FMINUNC at n = {n}: the process peaks at {peak:.0f} MB, "
+        f"{peak / (8e-6 * n * n):.2f} of one n × n matrix"
     )
 
 

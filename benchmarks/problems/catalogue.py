@@ -13,6 +13,7 @@ from benchmarks.problems.problem import Instance, Problem
 
 CATALOGUE = Path(__file__).with_name("catalogue.csv")
 FORTRAN_ONLY = Path(__file__).with_name("fortran-only.csv")
+BANDS = {"small": range(2, 31), "medium": range(31, 101), "large": range(101, 9001)}  # of n
 OPTIMA = {"best": "f_opt", "local": "f_ref"}
 RENAMED = {f"DIXMAAN{letter}": f"DIXMAAN{letter}1" for letter in "AEIM"}
 

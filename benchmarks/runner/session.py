@@ -1,6 +1,5 @@
 """Bring a store up to date with a study: make the runs that it lacks, and keep each at once."""
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
@@ -16,9 +15,8 @@ from benchmarks.runner.plan import Shard, cheapest_first, tasks_of, updated_mani
 from benchmarks.runner.progress import Progress
 from benchmarks.runner.task import Task
 from benchmarks.store import Record, Writer, read_contents
+from benchmarks.store.records import Folder
 from benchmarks.study import ConfigError, Selection
-
-Folder = str | os.PathLike[str]
 
 
 @dataclass
@@ -64,7 +62,8 @@ def run_study(
         missing = [task for task in asked if task.key not in stored and not loan.spares(task)]
         done = len(asked) - len(missing)
         say(f"{manifest.name}: {len(missing)} runs to make, {done} already in {store.folder}")
-        place = cluster_workers(scheduler, say) if scheduler else local_workers(jobs or cpu_count())
+        jobs = min(jobs or cpu_count(), len(missing))
+        place = cluster_workers(scheduler, say) if scheduler else local_workers(jobs)
         summary = _make(missing, place, store) if missing else Summary()
         summary.stored = len(manifest.current(store.records))
         return summary

@@ -1,16 +1,13 @@
 """Combine stores, such as the shards of one study. Stale records stay behind."""
 
 import copy
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.store.manifest import Manifest
 from benchmarks.store.reading import read_contents
-from benchmarks.store.records import StoreError
+from benchmarks.store.records import Folder, StoreError
 from benchmarks.store.writing import Writer
-
-Folder = str | os.PathLike[str]
 
 
 def merge(sources: Sequence[Folder], out: Folder) -> list[str]:

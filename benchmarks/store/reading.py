@@ -1,13 +1,12 @@
 """Read a store. This takes no lock, so it works while a study is running."""
 
-import os
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from benchmarks.store.manifest import Manifest, read_manifest
-from benchmarks.store.records import Record, StoreError, read_records
+from benchmarks.store.records import Folder, Record, StoreError, read_records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,14 +29,14 @@ class Contents:
         return self.manifest.current(self.records)
 
 
-def read_contents(folder: str | os.PathLike[str]) -> Contents:
+def read_contents(folder: Folder) -> Contents:
     try:
         return Contents(read_manifest(Path(folder)), *read_records(Path(folder)))
     except OSError as error:
         raise StoreError(f"cannot read {error.filename}: {error.strerror}") from error
 
 
-def read_store(folder: str | os.PathLike[str]) -> tuple["pd.DataFrame", dict[str, Any]]:
+def read_store(folder: Folder) -> tuple["pd.DataFrame", dict[str, Any]]:
     """Return the current runs, and the keyword arguments of ``profiles.StudyInfo``."""
     import pandas as pd  # slow to import, and only reports need it
 
@@ -74,7 +73,6 @@ def _describe(contents: Contents, current: list[Record]) -> dict[str, Any]:
         "groups": {name: labels for name, labels in groups.items() if labels},
         "origins": {label: solver.origin for label, solver in solvers.items()},
         "versions": {label: solver.version for label, solver in solvers.items() if solver.version},
-        "machines": {record["machine"]: record["machine"] for record in current},
         "unavailable": {k: why for k, why in manifest.unavailable.items() if k not in solvers},
         "notes": (*_setting_notes(manifest), *contents.notes),
     }

@@ -1,12 +1,14 @@
 """Records as JSON Lines, one file a solver."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 FORMAT = 1
 
+Folder = str | os.PathLike[str]
 Record = dict[str, Any]
 
 _NUMBER = (int, float)

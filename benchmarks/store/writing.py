@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 
 from benchmarks.store.manifest import MANIFEST, Manifest, read_manifest
 from benchmarks.store.records import (
+    Folder,
     Record,
     StoreError,
     decode,
@@ -26,7 +27,7 @@ class Writer:
     ``manifest`` (None in a new store), ``records`` and ``notes`` are what is in the store.
     """
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
+    def __init__(self, folder: Folder) -> None:
         self.folder = Path(folder)
         self.manifest: Manifest | None = None
         self.records: list[Record] = []

@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.problems import Instance, Variation
+from benchmarks.problems.backends import BACKENDS
+from benchmarks.problems.catalogue import BANDS, OPTIMA
+from benchmarks.problems.variation import STARTS
 from benchmarks.study import values
 from benchmarks.study.entrants import Roster, solver_entry
 from benchmarks.study.instances import find_instances
 from benchmarks.study.model import Setting, Study
 from benchmarks.study.values import Check, ConfigError, located
+
+MOST_SEEDS = 10_000
 
 
 def _name(value: Any) -> str:
@@ -24,6 +29,10 @@ def _name(value: Any) -> str:
 
 def _seeds(value: Any) -> tuple[int, ...]:
     if not isinstance(value, list):
+        if values.count(value) > MOST_SEEDS:
+            raise ConfigError(
+                f"a number counts the seeds, at most {MOST_SEEDS}; for one seed write [{value}]"
+            )
         return tuple(range(values.count(value)))
     if not value:
         raise ConfigError("the list is empty")
@@ -32,7 +41,7 @@ def _seeds(value: Any) -> tuple[int, ...]:
 
 def _variation(value: Any) -> Variation:
     checks: dict[str, Check] = {
-        "start": values.one_of("standard", "shifted", "random"),
+        "start": values.one_of(*STARTS),
         "permute": values.flag,
         "relative_noise": values.number,
         "absolute_noise": values.number,
@@ -57,7 +66,7 @@ def _groups(value: Any) -> dict[str, Any]:
 KEYS: dict[str, Check] = {
     "extends": values.text,
     "name": _name,
-    "band": values.one_of("small", "medium", "large"),
+    "band": values.one_of(*BANDS),
     "problems": values.list_of(values.text),
     "min_n": values.count,
     "max_n": values.count,
@@ -70,8 +79,8 @@ KEYS: dict[str, Check] = {
     "memory_mb": values.count,
     "seeds": _seeds,
     "incremental": values.flag,
-    "backend": values.one_of("s2mpj", "pycutest"),
-    "optimum": values.one_of("best", "local", "none"),
+    "backend": values.one_of(*BACKENDS),
+    "optimum": values.one_of(*OPTIMA, "none"),
     "variation": _variation,
 }
 

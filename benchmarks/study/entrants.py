@@ -45,10 +45,9 @@ class Roster:
             return known
         entrant = _entrant(entry, base)
         first = self._by_label.setdefault(entrant.label.casefold(), entrant)
-        if first is not entrant and (first.solver, first.secmax) != (
-            entrant.solver,
-            entrant.secmax,
-        ):
+        if first is entrant:  # without looking it up
+            return first
+        if (first.solver, first.secmax) != (entrant.solver, entrant.secmax):
             raise ConfigError(
                 f"two different solvers are labelled {entrant.label!r}; "
                 "give one of them a label of its own in a config"

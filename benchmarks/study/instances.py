@@ -26,11 +26,9 @@ def find_instances(
     for name in names:
         if _names_a_function(name):
             found += user_instances(name, base)
-        elif ":" in name:
-            found += select([name], None, None, setting.backend, optimum)
         else:
-            family = select([name], None, None, setting.backend, optimum)
-            found += _within(family, min_n, max_n)
+            named = select([name], backend=setting.backend, optimum=optimum)
+            found += named if ":" in name else _within(named, min_n, max_n)
     return distinct(found)
 
 

@@ -1,7 +1,6 @@
 """Read TOML as editors save it, and check its values. Each check returns the clean value."""
 
 import codecs
-import difflib
 import math
 import tomllib
 import unicodedata
@@ -9,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from solvers.errors import suggestion
 
 Check = Callable[[Any], Any]
 
@@ -59,11 +60,8 @@ def _encoding(raw: bytes) -> str:
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that names the nearest known word, or else all of them."""
-    spellings = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word.casefold(), spellings, n=1)
-    if close:
-        return f"Did you mean {spellings[close[0]]}?"
-    return f"Choose from {', '.join(spellings.values())}."
+    names = list(dict.fromkeys(known))
+    return suggestion(word, names).strip() or f"Choose from {', '.join(names)}."
 
 
 def table(value: Any, checks: Mapping[str, Check]) -> dict[str, Any]:

@@ -64,8 +64,7 @@ def _runs(view: View) -> list[list[dict[str, Any] | None]]:
     """Return each run as it really ended, whatever the tolerance."""
     comparison = Comparison.of(view.recorded, view.comparison.solvers, view.study)
     points = max(_POINTS // len(comparison.runs), _FEWEST_POINTS)
-    machines = list(view.study.machines)
-    runs = [_run(run, points, machines) for run in comparison.runs.itertuples()]
+    runs = [_run(run, points, comparison.machines) for run in comparison.runs.itertuples()]
     return [[None if cell == MISSING else runs[cell] for cell in row] for row in comparison.cells.T]
 
 

@@ -17,7 +17,6 @@ STUDY = StudyInfo(
     nfmax_per_n=1000,
     groups={"paper": NAMES[1:4]},
     versions={"F": "nlopt 2.7.1"},
-    machines={"m": "an <abacus>"},
 )
 
 
@@ -51,6 +50,7 @@ def opened(browser, folder):
 def runs():
     """Two seeds, three missing runs, a zero time and a crash."""
     runs = synthetic_runs(NAMES, instances=12, seeds=2, points=20).drop(index=[20, 21, 50])
+    runs["machine"] = "an <abacus>"
     runs.loc[0, ["status", "message"]] = ["crashed", "Traceback: <boom>"]
     runs.loc[2, "sec"] = 0.0
     return runs

@@ -192,8 +192,8 @@ def test_a_baseline_keeps_its_machine(project):
     path = project / "base/runs/walk.jsonl"
     edit(path, json.loads(path.read_text().splitlines()[0])["machine"], "a laptop")
     go(baseline="base")
-    runs, info = read_store("out")
-    assert len(info["machines"]) == 2
+    runs, _ = read_store("out")
+    assert runs.machine.nunique() == 2
     assert set(runs.solver[runs.machine == "a laptop"]) == {"walk"}
 
 

@@ -76,6 +76,7 @@ def test_a_legacy_code_page_is_not_guessed(tmp_path):
         ("nfmax_per_n = 1.5", "nfmax_per_n: must be a whole number"),
         ("tolerance = 1", "tolerance: must be a number between 0 and 1"),
         ("seeds = []", "seeds: the list is empty"),
+        ("seeds = 20220401", "at most 10000; for one seed write [20220401]"),
         ("seeds = [-1]", "seeds: must be a whole number, 0 or more"),
         ("name = '../up'", "name: '../up' cannot name a folder"),
         ('solvers = [{solver = "BFO", label = "a\\nb"}]', "label: must be one line of text"),

@@ -1,4 +1,4 @@
-"""Measure the report on a full study and on a million rows: ``python -m profiles.measure``."""
+"""Measure the report on a full study and on a million rows: ``python -m profiles.timing``."""
 
 import tempfile
 import time
