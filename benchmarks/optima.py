@@ -12,6 +12,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from benchmarks.problems import Instance, ProblemError, select
+from benchmarks.problems.bounds import LOWER_BOUNDS, UNBOUNDED
+from benchmarks.problems.catalogue import entries
 from benchmarks.runner.task import case_of
 from benchmarks.store import Record
 from benchmarks.store.records import instance_of
@@ -23,12 +25,6 @@ ROUNDING = 1e-13  # relative to |f|, for an instance that starts very near its o
 # A record has no x. But where terms cancel at a huge x, what is left is huge as well, and so is f
 # on a slope without end: both dwarf the descent from f0 to f_ref.
 DOUBTFUL = 1000
-# Any value can be beaten on these, so a record would say only where some run happened to end.
-UNBOUNDED = (
-    "BRKMCC",  # a pole on the ellipse x₁²/4 + x₂² = 1
-    "HIMMELBH",  # the term x₁³
-    "INDEF",  # a linear term; its f_ref is the paper's floor
-)
 
 Row = dict[str, str]  # of the catalogue, as text, so that the other cells are written back as is
 
@@ -65,6 +61,18 @@ class Survey:
     foreign: int = 0  # runs on something other than the catalogue's problem
 
 
+def settled() -> set[str]:
+    """Name the instances that no run can lower: f_opt is fixed, or next to a lower bound."""
+    names = set()
+    for entry in entries():
+        assert entry.f_opt is not None
+        bound = LOWER_BOUNDS.get(entry.problem, -math.inf)
+        lowest = Finding(entry.name, entry.values[0], entry.f_opt, bound, solver="")
+        if entry.problem in UNBOUNDED or not lowest.noticeable:
+            names.add(entry.name)
+    return names
+
+
 def survey(records: Iterable[Record], catalogue: Path, trusted: Collection[str] = ()) -> Survey:
     """Find each instance's lowest value. Among equal values the first record has the credit."""
     rows = {instance_of(row): row for row in _read(catalogue)}
@@ -78,6 +86,7 @@ def survey(records: Iterable[Record], catalogue: Path, trusted: Collection[str] 
         result.used += 1
         f0, f_opt, f_ref = (float(rows[name][key]) for key in ("f0", "f_opt", "f_ref"))
         finding = Finding(name, f0, f_opt, f, record["solver"])
+        # Any value of an unbounded problem can be beaten, and says only where a run ended.
         if record["problem"] in UNBOUNDED or not math.isfinite(f) or not finding.noticeable:
             continue
         plausible = name in trusted or f0 - f <= DOUBTFUL * (f0 - f_ref)

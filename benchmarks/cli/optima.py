@@ -46,7 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list("--trust", metavar="NAME:n", help="take these instances' doubtful values too")
     default = f"{', '.join(LOCAL_SOLVERS)}, and {GLOBAL_SOLVER} for n <= {GLOBAL_MAX_N}"
     add_list("--solvers", metavar="A,B", help=f"as for run (default: {default})")
-    add_list("--problems", metavar="NAME,NAME:n", help="search only these")
+    add_list(
+        "--problems",
+        metavar="NAME,NAME:n",
+        help="search these (default: all that could be lowered)",
+    )
     add("--seeds", type=count, metavar="N", help="runs of a solver on an instance (default: 1)")
     add("--secmax", type=float, metavar="S", help="CPU seconds for each run (default: the band's)")
     add("--jobs", type=count, metavar="N", help="runs at a time (default: one a core)")
@@ -104,6 +108,9 @@ def _selections(arguments: argparse.Namespace) -> list[Selection]:
     )
     solvers = arguments.solvers or [*LOCAL_SOLVERS, GLOBAL_SOLVER]
     whole = choose(study, solvers, arguments.problems, arguments.secmax)
+    if not arguments.problems:
+        settled = optima.settled()
+        whole = replace(whole, instances=tuple(i for i in whole.instances if i.name not in settled))
     if arguments.solvers:
         return [whole]
     local = tuple(entrant for entrant in whole.entrants if entrant.label != GLOBAL_SOLVER)

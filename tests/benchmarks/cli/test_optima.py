@@ -58,6 +58,19 @@ def test_the_global_solver_runs_only_up_to_100_variables(copy, monkeypatch):
     assert asked == {100: ["SSDFO+", "L-BFGS-B", "IPOP-CMA-ES"], 500: ["SSDFO+", "L-BFGS-B"]}
 
 
+def test_a_band_is_searched_only_where_a_value_could_fall(copy, monkeypatch):
+    asked = set()
+
+    def note(selection, out, **_):
+        asked.update(instance.name for instance in selection.instances)
+        return Summary()
+
+    monkeypatch.setattr(optima, "run_study", note)
+    assert main(["optima", "large"]) == 0
+    assert {"CURLY10:1000", "MOREBV:5000"} <= asked  # no known bound; far from its bound
+    assert not {"ARWHEAD:500", "DIXMAANB:300", "INDEF:1000"} & asked
+
+
 def test_a_read_only_catalogue_is_refused_before_any_run(copy, monkeypatch, capsys):
     access = os.access  # permission bits do not bind root
     monkeypatch.setattr(os, "access", lambda path, mode: path != copy and access(path, mode))
