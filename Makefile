@@ -87,7 +87,7 @@ speed: install ## Measure the times and memory that the docs state; needs an idl
 comparisons: install ## Measure SSDFO+ against its rivals, and its ablation
 	$(MEASURE).comparisons
 
-published: install ## Make the runs that results/published lacks for this code; up to ten core-hours
+published: install ## Make the runs that results/published lacks for this code; up to eight core-hours
 	$(BENCH) run small $(INTO)/small
 	$(BENCH) run results/published/medium.toml $(INTO)/medium
 	$(BENCH) run large $(INTO)/large
