@@ -1,13 +1,13 @@
 """Write the tables, figures and page of a store, or of a table of runs from elsewhere."""
 
 import argparse
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from benchmarks.cli.arguments import names
 from benchmarks.store import read_store
+from benchmarks.store.records import Folder
 from profiles import PARTS, ReportError, StudyInfo, read_runs, write_report
 
 
@@ -47,8 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def report_store(
-    dir: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
+    dir: Folder,
+    out: Folder | None = None,
     solvers: Sequence[str] | None = None,
     tolerance: float | None = None,
     **options: Any,

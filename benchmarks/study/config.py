@@ -29,11 +29,11 @@ def _name(value: Any) -> str:
 
 def _seeds(value: Any) -> tuple[int, ...]:
     if not isinstance(value, list):
-        if values.count(value) > MOST_SEEDS:
+        if (count := values.count(value)) > MOST_SEEDS:
             raise ConfigError(
                 f"a number counts the seeds, at most {MOST_SEEDS}; for one seed write [{value}]"
             )
-        return tuple(range(values.count(value)))
+        return tuple(range(count))
     if not value:
         raise ConfigError("the list is empty")
     return tuple(dict.fromkeys(values.count(seed, least=0) for seed in value))
