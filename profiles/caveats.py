@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from profiles.comparison import MISSING
-from profiles.runs import run_names
+from profiles.runs import ROUNDING, run_names
 from profiles.study import counted, listing
 from profiles.view import View
 
@@ -99,7 +99,8 @@ def _scoring(view: View) -> Iterator[str]:
 
 def _below_optimum(view: View) -> Iterator[str]:
     runs = view.recorded
-    below = runs[(runs["f_best"] < runs["f_opt"]) & runs["solver"].isin(view.comparison.solvers)]
+    runs = runs[runs["solver"].isin(view.comparison.solvers)]
+    below = runs[(runs["f_best"] < runs["f_opt"]) & ~(runs["q"] >= -ROUNDING)]  # q may be NaN
     if len(below):
         lowest = below.sort_values(["q", "problem", "n", "solver"]).head(_NAMED)
         names = [

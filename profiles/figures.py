@@ -11,7 +11,7 @@ from profiles import caveats, drawing
 from profiles.escaping import file_name, plain, write_csv
 from profiles.intervals import LEVEL
 from profiles.measures import FLOORS, Curve, log_ratios
-from profiles.runs import Floats, instance_names, quotient
+from profiles.runs import ROUNDING, Floats, instance_names, quotient
 from profiles.view import View
 
 _COSTS = {"nf": "evaluations", "sec": "seconds"}
@@ -88,7 +88,7 @@ def convergence_figure(view: View, instance: str) -> Figure:
     note = "Markers: the ends of the runs. Grey line: the target."
     if any((q < bottom).any() for q in qs):
         note += " A lower q is drawn on the bottom edge."
-    if lowest := np.nanmin(np.concatenate([[0.0], *qs])):
+    if (lowest := np.nanmin(np.concatenate([[0.0], *qs]))) < -ROUNDING:
         note += f" The lowest, {lowest:.3g}, is below f_opt."
     drawing.footnote(figure, note)
     return figure

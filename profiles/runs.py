@@ -12,6 +12,7 @@ STATUSES = ("solved", "nfmax", "secmax", "stopped", "crashed")
 REQUIRED = ("problem", "n", "solver", "status", "nf")
 KEY = ["problem", "n", "solver", "seed"]
 COLUMNS = [*KEY, "status", "nf", "sec", "f0", "f_best", "f_opt", "q"]
+ROUNDING = 1e-12  # a q this little below 0 says nothing against f_opt
 _NUMBERS = ("nf", "sec", "f0", "f_best", "f_opt", "secmax", "own_sec")
 
 

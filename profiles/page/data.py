@@ -10,7 +10,7 @@ from profiles import caveats
 from profiles.comparison import MISSING, Comparison
 from profiles.formats import Table
 from profiles.measures import FLOORS
-from profiles.runs import STATUSES, Floats, has_histories, quotient
+from profiles.runs import ROUNDING, STATUSES, Floats, has_histories, quotient
 from profiles.tables import stopping_test
 from profiles.view import View
 
@@ -28,6 +28,7 @@ def page_data(view: View, table: Table) -> dict[str, Any]:
     return {
         "statuses": STATUSES,
         "floors": FLOORS,
+        "rounding": ROUNDING,
         "seeds": comparison.seeds,
         "cases": comparison.cases.to_dict("list"),
         "solvers": [

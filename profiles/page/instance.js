@@ -14,7 +14,7 @@ function endingRow(solver, run, i) {
   const remarks = [
     run ? ENDINGS[run.status] : "missing: not run",
     early && "solved on the way",
-    Number.parseFloat(run?.q) < 0 && "below f_opt",
+    Number.parseFloat(run?.q) < -report.rounding && "below f_opt",
     run?.machine && `on machine ${run.machine}`,
   ];
   const why = element("td", { className: "words" }, remarks.filter(Boolean).join("; "));

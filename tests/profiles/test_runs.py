@@ -64,6 +64,13 @@ def test_a_value_below_the_optimum_is_reported_and_not_clipped(descents):
     assert caveats.notes(view) == ["1 run ended below f_opt: fast on P:2 (q = -0.1)."]
 
 
+def test_a_rounding_error_below_the_optimum_gets_no_note(descents):
+    descents.loc[0, "f_best"] = -110 - 1e-13
+    view = View.of(descents, StudyInfo())
+    assert view.comparison.runs["q"][0] < 0
+    assert caveats.notes(view) == []
+
+
 def test_the_callers_table_is_left_alone(descents):
     before = descents.copy(deep=True)
     View.of(descents, StudyInfo(), tolerance=0.1)
