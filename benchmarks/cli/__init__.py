@@ -67,5 +67,5 @@ def _require_study_extra() -> None:
     if missing := [name for name in _STUDY_MODULES if importlib.util.find_spec(name) is None]:
         raise ValueError(
             f'this needs the extra "study" ({", ".join(missing)} not found). '
-            'In the checkout: pip install ".[study]"'
+            'Install again with [study] after the folder or wheel, as in: pip install ".[study]"'
         )

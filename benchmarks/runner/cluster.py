@@ -52,7 +52,8 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise ClusterError(
-            '--scheduler needs the extra "cluster": in the checkout, pip install ".[cluster]"'
+            '--scheduler needs the extra "cluster". Install again with [cluster] after the folder '
+            'or wheel, as in: pip install ".[cluster]"'
         ) from error
     try:
         client = Client(address, set_as_default=False)
