@@ -1,4 +1,4 @@
-"""The published stores hold the study, at the catalogue's targets and the paper's limits."""
+"""The published stores hold the whole study, at the catalogue's targets and the paper's limits."""
 
 import tomllib
 from pathlib import Path
@@ -12,7 +12,6 @@ ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results/published"
 SECMAX = {"small": 180, "medium": 420, "large": 1200}  # §5.2
 SHORTENED = {("medium", "NOMAD1"): 60, ("medium", "NOMAD2"): 60}
-UNFINISHED = set(SHORTENED)  # their tables are marked as partial
 
 
 @pytest.fixture(scope="module", params=SECMAX)
@@ -31,8 +30,7 @@ def test_every_solver_has_run_on_every_instance_at_its_best_known_value(band, ru
     instances = select(min_n=config["min_n"], max_n=config["max_n"])
     planned = {(i.problem, i.n, i.f_opt, solver) for i in instances for solver in solvers}
     made = set(zip(runs.problem, runs.n, runs.f_opt, runs.solver, strict=True))
-    assert made <= planned, "run `make published docs`"
-    assert {(band, run[3]) for run in planned - made} <= UNFINISHED
+    assert made == planned, "run `make published docs`"
 
 
 def test_the_limits_are_the_papers(band, runs):
