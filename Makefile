@@ -40,7 +40,7 @@ $(VENV)/tools: $(VENV)/installed
 	$(INSTALL) '.[cluster,dev]'
 	@touch $@
 
-benchmark-quick: ## Run every solver on 16 instances, in about three minutes
+benchmark-quick: ## Run every solver on 16 instances, in about two minutes
 benchmark-small: ## Run the paper's Table 2 and Figure 1 (n <= 30) into results/local/
 benchmark-medium: ## Run Table 3 and Figure 2 (n <= 100)
 benchmark-large: ## Run Table 4 and Figure 3 (n <= 9000)
