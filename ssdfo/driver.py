@@ -7,20 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from ssdfo import iteration
 from ssdfo.arguments import WithArguments, result_callback, starting_point, take_scipy_arguments
 from ssdfo.base import Point
 from ssdfo.convergence import final_status
 from ssdfo.objective import Escaped, Objective
-from ssdfo.options import (
-    LIMIT,
-    NON_NEGATIVE,
-    NUMBER,
-    BasicOptions,
-    Options,
-    PaperOptions,
-    build_options,
-)
+from ssdfo.options import LIMIT, NON_NEGATIVE, NUMBER, Options, build_options
+from ssdfo.paper.iteration import iterate as iterate_paper
+from ssdfo.paper.options import BasicOptions, PaperOptions
 from ssdfo.plus.iteration import iterate as iterate_plus
 from ssdfo.plus.options import PlusOptions
 from ssdfo.status import Status, Stop
@@ -30,8 +23,8 @@ Method = Callable[[Objective, Any], Iterator[Point]]
 
 VARIANTS: dict[str, tuple[type[Options], Method]] = {
     "plus": (PlusOptions, iterate_plus),
-    "paper": (PaperOptions, iteration.iterate),
-    "basic": (BasicOptions, iteration.iterate),
+    "paper": (PaperOptions, iterate_paper),
+    "basic": (BasicOptions, iterate_paper),
 }
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from solvers.contract import Function, Vector
 from ssdfo.base import Point
 from ssdfo.differences import forward_gradient
-from ssdfo.linesearch import lower_threshold, wolfe_search
 from ssdfo.memory import is_curved
 from ssdfo.objective import Objective
+from ssdfo.paper.linesearch import lower_threshold, wolfe_search
 from ssdfo.status import Stop
 
 RHO, SIGMA = 0.01, 0.9  # Fletcher's constants for the Wolfe conditions

@@ -14,8 +14,8 @@ from solvers.parts.budget import budgeted
 from solvers.parts.goldstein import goldstein_search, is_efficient
 from ssdfo.base import EPS
 from ssdfo.differences import difference_steps
-from ssdfo.directions import enforce_angle, quasi_newton_direction
 from ssdfo.memory import Memory
+from ssdfo.paper.directions import enforce_angle, quasi_newton_direction
 
 PAIRS = 12  # m
 ANGLE = 1e-12  # Δ_a

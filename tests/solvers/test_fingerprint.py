@@ -61,7 +61,7 @@ def test_different_constants_give_different_digests(a, b):
 
 def test_a_builtin_covers_only_the_modules_that_it_imports():
     covered = imported_by("solvers.written.fminunc")
-    assert {"solvers.parts.budget", "ssdfo.linesearch", "ssdfo.differences"} <= covered
+    assert {"solvers.parts.budget", "ssdfo.paper.linesearch", "ssdfo.differences"} <= covered
     assert not covered & {"ssdfo", "ssdfo.driver", "solvers", "solvers.written.fminuncl"}
     assert not any(name.startswith("ssdfo") for name in imported_by("solvers.wrapped.nomad"))
 

@@ -9,17 +9,23 @@ from scipy.optimize import rosen, rosen_der
 
 from ssdfo.base import SQRT_EPS, Point
 from ssdfo.differences import directional_slope, forward_gradient
-from ssdfo.directions import (
+from ssdfo.memory import Memory
+from ssdfo.objective import Objective
+from ssdfo.paper.directions import (
     enforce_angle,
     quasi_newton_direction,
     search_direction,
     subspace_direction,
 )
-from ssdfo.iteration import expected_decrease
-from ssdfo.linesearch import Trial, cubic_minimiser, heuristic_step, lower_threshold, wolfe_search
-from ssdfo.memory import Memory
-from ssdfo.objective import Objective
-from ssdfo.options import PaperOptions
+from ssdfo.paper.iteration import expected_decrease
+from ssdfo.paper.linesearch import (
+    Trial,
+    cubic_minimiser,
+    heuristic_step,
+    lower_threshold,
+    wolfe_search,
+)
+from ssdfo.paper.options import PaperOptions
 
 generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 

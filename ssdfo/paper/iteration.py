@@ -9,11 +9,11 @@ import numpy as np
 from ssdfo.base import Point
 from ssdfo.convergence import Progress
 from ssdfo.differences import forward_gradient
-from ssdfo.directions import search_direction
-from ssdfo.linesearch import heuristic_step, lower_threshold, wolfe_search
 from ssdfo.memory import Memory
 from ssdfo.objective import Objective
-from ssdfo.options import BasicOptions, PaperOptions
+from ssdfo.paper.directions import search_direction
+from ssdfo.paper.linesearch import heuristic_step, lower_threshold, wolfe_search
+from ssdfo.paper.options import BasicOptions, PaperOptions
 
 PATIENCE = 2  # fruitless iterations in a row that end a descent
 
