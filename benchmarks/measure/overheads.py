@@ -16,10 +16,10 @@ from pathlib import Path
 import cloudpickle
 import psutil
 
+from benchmarks.isolation.ledger import Ledger
+from benchmarks.isolation.meter import Limits, Meter
 from benchmarks.measure.peak import peak_megabytes
 from benchmarks.problems import load, select
-from benchmarks.runner.ledger import Ledger
-from benchmarks.runner.meter import Limits, Meter
 from benchmarks.runner.pool import Pool
 from benchmarks.runner.session import run_study
 from benchmarks.runner.task import Task

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.runner.processes import kill_all
+from benchmarks.isolation.processes import kill_all
 from benchmarks.store import read_contents
 from benchmarks.store.records import record_files
 

@@ -12,8 +12,8 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
-from benchmarks.runner.guard import Guard, kill_group
-from benchmarks.runner.ledger import FAULT
+from benchmarks.isolation.guard import Guard, kill_group
+from benchmarks.isolation.ledger import FAULT
 
 ATTEMPTS = 4  # at a run whose worker dies
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from joblib import cpu_count
 
+from benchmarks.isolation.ledger import FAULT
 from benchmarks.problems import check_backend
 from benchmarks.runner.baseline import Loan, borrow
 from benchmarks.runner.cluster import cluster_workers
 from benchmarks.runner.dispatch import Workers, local_workers
-from benchmarks.runner.ledger import FAULT
 from benchmarks.runner.plan import Shard, cheapest_first, tasks_of, updated_manifest
 from benchmarks.runner.progress import Progress
 from benchmarks.runner.task import Task

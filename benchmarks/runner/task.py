@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from benchmarks.isolation.meter import Limits
 from benchmarks.problems import Instance
-from benchmarks.runner.meter import Limits
 from benchmarks.store.records import FORMAT, Record
 from benchmarks.study.model import Setting
 from solvers import Solver

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.isolation.forking import Run, isolate
+from benchmarks.isolation.guard import Guard
+from benchmarks.isolation.ledger import FAULT
 from benchmarks.problems import Problem
 from benchmarks.runner import machine
-from benchmarks.runner.guard import Guard
-from benchmarks.runner.isolation import Run, isolate
-from benchmarks.runner.ledger import FAULT
 from benchmarks.runner.task import Task
 
 _PROBLEMS_KEPT = 2  # the plan goes instance by instance, with one run sent ahead

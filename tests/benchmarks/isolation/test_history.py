@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.runner.history import History, thin
-from benchmarks.runner.ledger import Ledger
+from benchmarks.isolation.history import History, thin
+from benchmarks.isolation.ledger import Ledger
 
 
 def descent(seed, length):

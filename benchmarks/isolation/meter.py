@@ -11,11 +11,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from benchmarks.isolation.clock import Clock
+from benchmarks.isolation.history import History
+from benchmarks.isolation.ledger import FAULT, FINISHED, HELPER_CPU, STARTED, Ledger
+from benchmarks.isolation.processes import own_descendants_cpu
 from benchmarks.problems import Problem
-from benchmarks.runner.clock import Clock
-from benchmarks.runner.history import History
-from benchmarks.runner.ledger import FAULT, FINISHED, HELPER_CPU, STARTED, Ledger
-from benchmarks.runner.processes import own_descendants_cpu
 from solvers.contract import Function, Vector
 
 

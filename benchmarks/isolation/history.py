@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.runner.ledger import POINT, Ledger
+from benchmarks.isolation.ledger import POINT, Ledger
 
 # The first evaluation to reach each of these values of q is always kept.
 LEVELS = tuple(float(f"{digit}e-{k}") for k in range(1, 17) for digit in (5, 2, 1))

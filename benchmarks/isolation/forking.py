@@ -13,14 +13,14 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from benchmarks.isolation import ledger as cell
+from benchmarks.isolation.guard import Guard, kill_group
+from benchmarks.isolation.history import thin
+from benchmarks.isolation.ledger import FAULT, MESSAGE_BYTES, Ledger
+from benchmarks.isolation.meter import Limits, Meter
+from benchmarks.isolation.processes import kill_all, own_descendants
+from benchmarks.isolation.watchdog import POLL, Watchdog
 from benchmarks.problems import Problem
-from benchmarks.runner import ledger as cell
-from benchmarks.runner.guard import Guard, kill_group
-from benchmarks.runner.history import thin
-from benchmarks.runner.ledger import FAULT, MESSAGE_BYTES, Ledger
-from benchmarks.runner.meter import Limits, Meter
-from benchmarks.runner.processes import kill_all, own_descendants
-from benchmarks.runner.watchdog import POLL, Watchdog
 
 _SENT_BY_OTHERS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 

@@ -9,9 +9,9 @@ from contextlib import suppress
 
 import psutil
 
-from benchmarks.runner.ledger import CPU, HELPER_CPU, SEC, Ledger
-from benchmarks.runner.meter import Limits
-from benchmarks.runner.processes import cpu_seconds, is_busy, kill_all, resident_bytes
+from benchmarks.isolation.ledger import CPU, HELPER_CPU, SEC, Ledger
+from benchmarks.isolation.meter import Limits
+from benchmarks.isolation.processes import cpu_seconds, is_busy, kill_all, resident_bytes
 
 POLL = 0.05  # seconds between looks
 GRACE = 0.5  # seconds past the limit, or past the verdict, in which a run may end by itself

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.isolation import clock, meter
+from benchmarks.isolation.ledger import OWN_SEC, SEC, Ledger
+from benchmarks.isolation.meter import Limits, Meter, RunOver
 from benchmarks.problems import Problem
-from benchmarks.runner import clock, meter
-from benchmarks.runner.ledger import OWN_SEC, SEC, Ledger
-from benchmarks.runner.meter import Limits, Meter, RunOver
 
 
 @dataclass

@@ -8,7 +8,7 @@ fell in the stretch that has just ended, and is taken off that one: the evaluati
 
 from time import perf_counter, process_time
 
-from benchmarks.runner.ledger import CPU, HELPER_CPU, OWN_SEC, SEC, Ledger
+from benchmarks.isolation.ledger import CPU, HELPER_CPU, OWN_SEC, SEC, Ledger
 
 WINDOW = 200e-6  # seconds; well below a scheduler's time slice
 
