@@ -26,6 +26,12 @@ class StudyInfo:
     versions: Mapping[str, str] = field(default_factory=dict)
     unavailable: Mapping[str, str] = field(default_factory=dict)  # solver -> reason
     notes: Sequence[str] = ()
+    score: str = "target"  # or "final": whole runs are paid for, and their answers are judged
+    budget: str = ""  # the limit on nf as a formula in n, where nfmax_per_n does not say it
+    variation: str = ""  # how the problems were changed
+    bounded: Sequence[tuple[str, int]] = ()  # the instances that have bounds
+    without_bounds: Sequence[str] = ()  # the solvers that were left out of those
+    borrowed: Sequence[str] = ()  # the solvers whose runs come from a baseline
 
 
 def look_up(word: str, known: Sequence[str], kind: str) -> str:
