@@ -1,13 +1,14 @@
 """What a solver is, and what a built-in one says about itself.
 
-A solver is one function, ``solve(fun, x0, *, maxfev, seed, **options)``. Its return value is
-ignored. ``fun`` returns a float that may be NaN or infinite, neither keeps nor changes its
-argument, and ends the run by raising, so a solver lets every exception pass.
+A solver is one function, ``solve(fun, x0, *, maxfev, seed, bounds, **options)``, which names only
+the keywords that it wants. ``fun`` returns a float that may be NaN or infinite, neither keeps nor
+changes its argument, and ends the run by raising, so a solver lets every exception pass. It
+returns its answer: a vector, an object with one as its ``.x``, or None for the lowest point seen.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,22 @@ from numpy.typing import NDArray
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
 Function = Callable[[Vector], float]
+Bounds = tuple[Vector, Vector]  # lower and upper, with ±inf for an open side
+
+
+class Run(Protocol):
+    """A loaded solver. ``accuracy`` is the study's tolerance where the final answer is scored."""
+
+    def __call__(
+        self,
+        fun: Function,
+        x0: Vector,
+        *,
+        maxfev: int,
+        seed: int,
+        bounds: Bounds | None = None,
+        accuracy: float | None = None,
+    ) -> Vector | None: ...
 
 
 @dataclass(frozen=True)
@@ -30,7 +47,8 @@ class Requirement:
 class Builtin:
     """A registry entry. A solver's module lists its entries in a tuple named ``SOLVERS``.
 
-    The options are the keyword-only parameters of ``solve`` other than ``maxfev`` and ``seed``.
+    The study supplies ``maxfev`` and ``seed``, and to a ``solve`` that names them ``bounds`` and
+    ``accuracy``, both None by default. Its other keyword-only parameters are its options.
     """
 
     name: str

@@ -62,17 +62,17 @@ def _describe_builtin(b: Builtin) -> Description:
         version, obstacle = registry.require(b), ""
     except Unavailable as error:
         version, obstacle = "", str(error)
-    options = _options(b.solve)
+    options = _options(b.solve, builtin=True)
     return Description(
         b.name, b.origin, b.summary.rstrip("."), b.source, options, b.deviations, version, obstacle
     )
 
 
-def _options(solve: Callable[..., object]) -> tuple[str, ...]:
+def _options(solve: Callable[..., object], *, builtin: bool = False) -> tuple[str, ...]:
     required = signature.required(solve)
     return tuple(
         f"{name} (required)" if name in required else f"{name}={default!r}"
-        for name, default in signature.defaults(solve).items()
+        for name, default in signature.defaults(solve, builtin=builtin).items()
     )
 
 
@@ -86,7 +86,7 @@ def updated_page(page: str) -> str:
 
 
 def _section(builtin: Builtin) -> str:
-    options = ", ".join(f"`{option}`" for option in _options(builtin.solve)) or "none"
+    options = ", ".join(f"`{option}`" for option in _options(builtin.solve, builtin=True)) or "none"
     lines = [f"### {builtin.name}", "", f"{builtin.summary.rstrip('.')}.", ""]
     lines.append(f"- Source: {builtin.source}")
     if builtin.requires:

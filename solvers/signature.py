@@ -1,24 +1,35 @@
 """Check, before any run, that a function can be called as a solver with the options given."""
 
+import functools
 import inspect
 import json
 import math
+import sys
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from inspect import Parameter
 from types import NoneType, UnionType
 from typing import Any
 
 from solvers.errors import SolverError, suggestion
 
-_SUPPLIED = ("maxfev", "seed")
+_ALWAYS = ("maxfev", "seed")
 _EXPECTED = "A solver is solve(fun, x0, *, maxfev, seed), or just solve(fun, x0)."
 _KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
+# Python 3.14 evaluates annotations on demand, and a name imported only for type checkers fails.
+if sys.version_info >= (3, 14):
+    from annotationlib import Format
+
+    _signature = functools.partial(inspect.signature, annotation_format=Format.FORWARDREF)
+else:
+    _signature = inspect.signature
+
+
 def _parameters(solve: Callable[..., object]) -> list[Parameter]:
     try:
-        return list(inspect.signature(solve).parameters.values())
+        return list(_signature(solve).parameters.values())
     except ValueError:  # some compiled functions do not tell
         return list(inspect.signature(lambda fun, x0, **keywords: None).parameters.values())
 
@@ -36,14 +47,27 @@ def _accepts(solve: Callable[..., object], name: str) -> bool:
     return name in _keywords(solve) or any(p.kind is p.VAR_KEYWORD for p in _parameters(solve))
 
 
-def supplied(solve: Callable[..., object]) -> list[str]:
-    """Which of maxfev and seed the function takes."""
-    return [name for name in _SUPPLIED if _accepts(solve, name)]
+def supplied(
+    solve: Callable[..., object], options: Container[str] = (), *, builtin: bool = False
+) -> list[str]:
+    """The keywords that the study gives to this function.
+
+    ``**keywords`` would swallow bounds unread, so they go only to a function that names them. In a
+    user's function ``accuracy`` is an option like any other, and so is a ``bounds`` that is set.
+    """
+    named = ("bounds", "accuracy") if builtin else () if "bounds" in options else ("bounds",)
+    always = [name for name in _ALWAYS if _accepts(solve, name)]
+    return always + [name for name in named if name in _keywords(solve)]
 
 
-def defaults(solve: Callable[..., object]) -> dict[str, Any]:
+def lacks_default(solve: Callable[..., object], name: str) -> bool:
+    return name in (keywords := _keywords(solve)) and keywords[name].default is Parameter.empty
+
+
+def defaults(solve: Callable[..., object], *, builtin: bool = False) -> dict[str, Any]:
     """The function's options, with their defaults."""
-    return {name: p.default for name, p in _keywords(solve).items() if name not in _SUPPLIED}
+    given = supplied(solve, builtin=builtin)
+    return {name: p.default for name, p in _keywords(solve).items() if name not in given}
 
 
 def required(solve: Callable[..., object]) -> list[str]:
@@ -51,10 +75,20 @@ def required(solve: Callable[..., object]) -> list[str]:
     return [name for name, default in defaults(solve).items() if default is Parameter.empty]
 
 
-def check_call(name: str, solve: Callable[..., object], options: Mapping[str, Any]) -> None:
+def check_call(
+    name: str, solve: Callable[..., object], options: Mapping[str, Any], *, builtin: bool = False
+) -> None:
     """Raise a SolverError unless ``solve`` takes a function, a point and these options."""
+    given = supplied(solve, options, builtin=builtin)
     for option, value in options.items():
-        _check_option(name, solve, option, value)
+        if option in (*_ALWAYS, *given):
+            raise SolverError(f"{name}: {option} is set by the study, and cannot be an option")
+        if not _accepts(solve, option):
+            known = defaults(solve, builtin=builtin)
+            listing = f"Its options: {', '.join(known)}." if known else "It has none."
+            hint = suggestion(option, known)
+            raise SolverError(f"{name} has no option {option!r}.{hint} {listing}")
+        _check_value(name, option, value)
     lazy = (inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction)
     if any(test(solve) for test in lazy):
         raise SolverError(f"{name} is a generator or async, so a call runs nothing. {_EXPECTED}")
@@ -63,7 +97,7 @@ def check_call(name: str, solve: Callable[..., object], options: Mapping[str, An
         raise SolverError(f"{name} takes x0 first. {_EXPECTED}")
     signature = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
     try:
-        signature.bind(None, None, **dict.fromkeys(supplied(solve)), **options)
+        signature.bind(None, None, **dict.fromkeys(given), **options)
     except TypeError as error:
         raise SolverError(
             f"{name} has the wrong signature {signature}: {error}. {_EXPECTED} "
@@ -71,13 +105,7 @@ def check_call(name: str, solve: Callable[..., object], options: Mapping[str, An
         ) from error
 
 
-def _check_option(name: str, solve: Callable[..., object], option: str, value: object) -> None:
-    if option in _SUPPLIED:
-        raise SolverError(f"{name}: {option} is set by the study, and cannot be an option")
-    if not _accepts(solve, option):
-        known = defaults(solve)
-        listing = f"Its options: {', '.join(known)}." if known else "It has none."
-        raise SolverError(f"{name} has no option {option!r}.{suggestion(option, known)} {listing}")
+def _check_value(name: str, option: str, value: object) -> None:
     try:
         json.dumps(value, sort_keys=True)
     except (TypeError, ValueError) as error:

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from solvers import registry, signature, users
-from solvers.contract import Function, Vector
+from solvers.answer import as_answer
+from solvers.contract import Bounds, Function, Run, Vector
 from solvers.errors import SolverError, suggestion
 from solvers.fingerprint import builtin_digest, digest
 from solvers.registry import Entry
@@ -30,9 +31,10 @@ class Solver:
     version: str  # of the package behind it, such as "nlopt 2.7.1", or ""
     fingerprint: str  # of the code, the version and the options
     _place: Entry | UserFunction = field(repr=False, compare=False)
+    takes_bounds: bool = False
 
-    def load(self) -> Callable[..., None]:
-        """Import all that a run needs, and return ``run(fun, x0, *, maxfev, seed)``."""
+    def load(self) -> Run:
+        """Import all that a run needs, and return the function that makes one."""
         place = self._place
         solve = _ready(place) if isinstance(place, Entry) else place.load()
         version, fingerprint = _identify(place, self.options)
@@ -41,15 +43,30 @@ class Solver:
             raise SolverError(
                 f"{self.label} is not as it was when the study began: it has {change}"
             )
-        wanted = signature.supplied(solve)
+        wanted = signature.supplied(solve, self.options, builtin=isinstance(place, Entry))
+        needed = [name for name in wanted if signature.lacks_default(solve, name)]
 
-        def run(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+        def run(
+            fun: Function,
+            x0: Vector,
+            *,
+            maxfev: int,
+            seed: int,
+            bounds: Bounds | None = None,
+            accuracy: float | None = None,
+        ) -> Vector | None:
+            if bounds is not None:
+                if not self.takes_bounds:
+                    raise SolverError(f"{self.label} takes no bounds")
+                bounds = np.array(bounds[0], np.float64), np.array(bounds[1], np.float64)
             if self.origin == "user":  # so that a solver that takes no seed repeats too
                 random.seed(seed)
                 np.random.seed(seed)  # noqa: NPY002
-            given = {"maxfev": maxfev, "seed": seed}
-            keywords = {name: given[name] for name in wanted} | copy.deepcopy(self.options)
-            solve(fun, np.array(x0, dtype=np.float64), **keywords)
+            given = {"maxfev": maxfev, "seed": seed, "bounds": bounds, "accuracy": accuracy}
+            keywords = {k: given[k] for k in wanted if given[k] is not None or k in needed}
+            keywords |= copy.deepcopy(self.options)
+            returned = solve(fun, np.array(x0, dtype=np.float64), **keywords)
+            return as_answer(returned, len(x0), scored=accuracy is not None)
 
         return run
 
@@ -75,11 +92,15 @@ def resolve(
     name, place = find(reference.strip(), Path(base or "."))
     origin: str = "user"
     if isinstance(place, Entry):
+        solve = place.builtin.solve
         origin, options = place.builtin.origin, _checked_builtin_options(place, options)
     else:
-        signature.check_call(reference, place.load(), options)
+        solve = place.load()
+        signature.check_call(reference, solve, options)
     version, fingerprint = _identify(place, options)
-    return Solver(label or name, copy.deepcopy(options), origin, version, fingerprint, place)
+    takes_bounds = "bounds" in signature.supplied(solve, options)
+    options = copy.deepcopy(options)
+    return Solver(label or name, options, origin, version, fingerprint, place, takes_bounds)
 
 
 def find(reference: str, base: Path) -> tuple[str, Entry | UserFunction]:
@@ -102,7 +123,7 @@ def find(reference: str, base: Path) -> tuple[str, Entry | UserFunction]:
 def _checked_builtin_options(entry: Entry, options: dict[str, Any]) -> dict[str, Any]:
     solve = entry.builtin.solve
     registry.require(entry.builtin)
-    signature.check_call(entry.name, solve, options)
+    signature.check_call(entry.name, solve, options, builtin=True)
     options = signature.typed(entry.name, solve, options)
     if options:
         try:
