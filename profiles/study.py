@@ -27,10 +27,11 @@ class StudyInfo:
     unavailable: Mapping[str, str] = field(default_factory=dict)  # solver -> reason
     notes: Sequence[str] = ()
     score: str = "target"  # or "final": whole runs are paid for, and their answers are judged
-    budget: str = ""  # the limit on nf as a formula in n, where nfmax_per_n does not say it
+    nfmax_plus: int = 0  # the budget is nfmax_per_n * n + nfmax_plus
     variation: str = ""  # how the problems were changed
-    bounded: Sequence[tuple[str, int]] = ()  # the instances that have bounds
-    without_bounds: Sequence[str] = ()  # the solvers that were left out of those
+    bounded: bool = False  # whether any instance has bounds
+    # solver -> the instances with bounds that it cannot take
+    left_out: Mapping[str, Sequence[tuple[str, int]]] = field(default_factory=dict)
     borrowed: Sequence[str] = ()  # the solvers whose runs come from a baseline
 
 
