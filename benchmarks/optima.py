@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from benchmarks.problems import Instance, ProblemError, select
-from benchmarks.problems.bounds import LOWER_BOUNDS, UNBOUNDED
 from benchmarks.problems.catalogue import entries
+from benchmarks.problems.floors import FLOORS, UNBOUNDED
 from benchmarks.runner.task import case_of
 from benchmarks.store import Record
 from benchmarks.store.records import instance_of
@@ -66,7 +66,7 @@ def settled() -> set[str]:
     names = set()
     for entry in entries():
         assert entry.f_opt is not None
-        bound = LOWER_BOUNDS.get(entry.problem, -math.inf)
+        bound = FLOORS.get(entry.problem, -math.inf)
         lowest = Finding(entry.name, entry.values[0], entry.f_opt, bound, solver="")
         if entry.problem in UNBOUNDED or not lowest.noticeable:
             names.add(entry.name)

@@ -4,8 +4,10 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 from benchmarks.problems import fortran
+from benchmarks.problems.box import sif_box
 from benchmarks.problems.cache import digest
 from benchmarks.problems.compiled import s2mpj
+from benchmarks.problems.families import family_of
 from benchmarks.problems.problem import Definition, Instance, Order, guarded
 
 
@@ -14,6 +16,14 @@ class CatalogueInstance(Instance):
     """An instance that a SIF file and values for its parameters define."""
 
     parameters: tuple[tuple[str, int], ...]
+
+    @property
+    def family(self) -> str:
+        return family_of(self.problem).name
+
+    @property
+    def tuning(self) -> bool:
+        return family_of(self.problem).tuning
 
     @staticmethod
     @abstractmethod
@@ -37,7 +47,8 @@ class CompiledInstance(CatalogueInstance):
         graph = load_graph(self.problem, self.n, tuple(value for _, value in self.parameters))
         ordered = graph if order is None else graph.permuted(order)
         evaluator = Evaluator(self.name, ordered, incremental)
-        return Definition(evaluator.fun, graph.x0, evaluator.incremental)
+        box = sif_box(*graph.bounds) if self.bounded else None
+        return Definition(evaluator.fun, graph.x0, evaluator.incremental, box)
 
 
 class FortranInstance(CatalogueInstance):
@@ -51,7 +62,8 @@ class FortranInstance(CatalogueInstance):
 
     def define(self, order: Order, incremental: bool) -> Definition:
         problem = fortran.build(self.problem, self.n, dict(self.parameters))
-        return Definition(guarded(problem.obj, self.name, self.n, order), problem.x0)
+        box = sif_box(problem.bl, problem.bu) if self.bounded else None
+        return Definition(guarded(problem.obj, self.name, self.n, order), problem.x0, bounds=box)
 
 
 BACKENDS: dict[str, type[CatalogueInstance]] = {

@@ -1,4 +1,4 @@
-"""The CUTEst instances of the study, and how to pick among them by name and size."""
+"""The CUTEst instances, and how to pick among them by collection, name and size."""
 
 import csv
 import difflib
@@ -14,6 +14,7 @@ from benchmarks.problems.problem import Instance, Problem
 CATALOGUE = Path(__file__).with_name("catalogue.csv")
 FORTRAN_ONLY = Path(__file__).with_name("fortran-only.csv")
 BANDS = {"small": range(2, 31), "medium": range(31, 101), "large": range(101, 9001)}  # of n
+COLLECTIONS = ("paper", "outside", "bounded")
 OPTIMA = {"best": "f_opt", "local": "f_ref"}
 RENAMED = {f"DIXMAAN{letter}": f"DIXMAAN{letter}1" for letter in "AEIM"}
 
@@ -33,6 +34,7 @@ class Entry:
     rtol: float = 0.0
     nf_authors: int | None = None
     fortran_us: float | None = None
+    collection: str = "paper"
 
     @property
     def name(self) -> str:
@@ -54,8 +56,12 @@ def select(
     max_n: int | None = None,
     backend: str = "s2mpj",
     optimum: str = "best",
+    collection: str | None = "paper",
 ) -> list[Instance]:
-    """Return the instances with these names ("NAME" or "NAME:n") and sizes, each once."""
+    """Return the instances with these names ("NAME" or "NAME:n") and sizes, each once.
+
+    A name is looked up in every collection. Without names, `collection` is taken; None means all.
+    """
     _check_choice("optimum", optimum, OPTIMA)
     return [
         BACKENDS[backend](
@@ -64,8 +70,9 @@ def select(
             getattr(entry, OPTIMA[optimum]),
             (entry.fortran_us or 1 + 0.03 * entry.n) * 1e-6,
             entry.parameters,
+            bounded=entry.collection == "bounded",
         )
-        for entry in entries(names, min_n, max_n, backend)
+        for entry in entries(names, min_n, max_n, backend, collection)
     ]
 
 
@@ -80,13 +87,18 @@ def entries(
     min_n: int | None = None,
     max_n: int | None = None,
     backend: str = "s2mpj",
+    collection: str | None = "paper",
 ) -> list[Entry]:
     """Return the catalogue's rows for the instances that `select` gives."""
     _check_choice("backend", backend, BACKENDS)
+    if collection is not None:
+        _check_choice("collection", collection, COLLECTIONS)
     rows = _read(CATALOGUE) + (_read(FORTRAN_ONLY) if backend == "pycutest" else [])
     if names is not None:
         names = [names] if isinstance(names, str) else names
         rows = list(dict.fromkeys(row for name in names for row in _matches(name, rows)))
+    elif collection is not None:
+        rows = [row for row in rows if row.collection == collection]
     return [
         row
         for row in rows
@@ -104,7 +116,7 @@ def _matches(name: str, rows: list[Entry]) -> list[Entry]:
         raise ProblemError(f'a problem is named "NAME" or "NAME:n", not {name!r}')
     written, colon, size = (part.strip() for part in name.partition(":"))
     family = RENAMED.get(written.upper(), written.upper())
-    members = [row for row in rows if row.problem == family]
+    members = [row for row in rows if row.problem.upper() == family]
     if not members:
         raise ProblemError(_unknown(written, rows))
     if not colon:
@@ -118,9 +130,11 @@ def _matches(name: str, rows: list[Entry]) -> list[Entry]:
 def _unknown(name: str, rows: list[Entry]) -> str:
     if any(row.problem == name.upper() for row in _read(FORTRAN_ONLY)):
         return f"S2MPJ lacks {name.upper()}; it needs the pycutest back end"
-    nearest = difflib.get_close_matches(name.upper(), {row.problem for row in rows}, cutoff=0.5)
+    nearest = difflib.get_close_matches(
+        name.upper(), {row.problem.upper() for row in rows}, cutoff=0.5
+    )
     hint = f"did you mean {' or '.join(nearest)}? " if nearest else ""
-    return f"unknown problem {name!r}; {hint}`ssdfo-bench problems` lists them all"
+    return f"unknown problem {name!r}; {hint}`ssdfo-bench problems` lists them"
 
 
 @cache
@@ -142,5 +156,6 @@ def _entry(row: dict[str, str]) -> Entry:
         values=(float(row["f0"]), float(row["f1"]), float(row["f2"])),
         rtol=float(row["rtol"]),
         nf_authors=int(row["nf_authors"]) if row["nf_authors"] else None,
-        fortran_us=float(row["fortran_us"]),
+        fortran_us=float(row["fortran_us"]) if row["fortran_us"] else None,
+        collection=row["collection"],
     )

@@ -1,4 +1,4 @@
-"""Problems of the user's own, from a function that yields (name, fun, x0[, f_opt])."""
+"""Problems of the user's own, from a function that yields (name, fun, x0[, f_opt[, bounds]])."""
 
 import math
 import time
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.problems.box import Box, as_box, project
 from benchmarks.problems.cache import digest
 from benchmarks.problems.errors import ProblemError
 from benchmarks.problems.points import Vector, as_point
@@ -18,8 +19,8 @@ from benchmarks.problems.problem import Definition, Instance, Order, guarded
 from solvers.errors import SolverError, one_line
 from solvers.users import UserFunction, locate
 
-FIELDS = ("name", "fun", "x0", "f_opt")
-FORM = "(name, fun, x0) or (name, fun, x0, f_opt), or a dict with those keys"
+FIELDS = ("name", "fun", "x0", "f_opt", "bounds")
+FORM = "(name, fun, x0), with f_opt and then bounds if it has them, or a dict with those keys"
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,13 @@ class UserInstance(Instance):
     code: str  # a digest of the source
     x0: tuple[float, ...] = field(repr=False)
     f0: float | None  # None if two evaluations at x0 differed
+    sides: tuple[tuple[float, ...], ...] = field(default=(), repr=False)  # lower and upper, if any
 
     @property
     def fingerprint(self) -> str:
         # f(x0) stands for the data that the code reads; rounded, so that machines agree on it.
         value = None if self.f0 is None else f"{self.f0:.8e}"
-        return digest("user", self.code, self.problem, self.x0, value)
+        return digest("user", self.code, self.problem, self.x0, value, *self.sides)
 
     def define(self, order: Order, incremental: bool) -> Definition:
         x0 = np.array(self.x0)
@@ -45,7 +47,10 @@ class UserInstance(Instance):
                 f"{self.name} is not what {self.source.function} gave when the study began; seed"
                 " its random numbers, and leave its data files unchanged during a study"
             )
-        return Definition(guarded(partial(_value, self.name, fun), self.name, self.n, order), x0)
+        checked = guarded(partial(_value, self.name, fun), self.name, self.n, order)
+        return Definition(
+            checked, x0, bounds=Box(*map(np.array, self.sides)) if self.sides else None
+        )
 
     def _starts_as_listed(self, fun: Callable, x0: Vector) -> bool:
         return self.f0 is None or math.isclose(
@@ -59,6 +64,7 @@ class _Yielded:
     fun: Callable
     x0: Vector
     f_opt: float | None
+    bounds: Box | None
 
     @property
     def label(self) -> str:
@@ -94,7 +100,10 @@ def _instance(given: _Yielded, source: UserFunction, code: str) -> UserInstance:
     if f0 is not None and given.f_opt is not None and given.f_opt > f0 + 1e-9 * max(abs(f0), 1):
         raise ProblemError(f"{given.label}: f_opt = {given.f_opt} is above f(x0) = {f0}")
     x0 = tuple(given.x0.tolist())
-    return UserInstance(given.name, len(x0), given.f_opt, cost, source, code, x0, f0)
+    sides = tuple(tuple(side.tolist()) for side in given.bounds or ())
+    return UserInstance(
+        given.name, len(x0), given.f_opt, cost, source, code, x0, f0, sides, bounded=bool(sides)
+    )
 
 
 def _yielded(source: UserFunction) -> Iterator[_Yielded]:
@@ -118,13 +127,13 @@ def _fields(item: object, where: str) -> list[Any]:
         return [item.get(name) for name in FIELDS]
     if all(hasattr(item, name) for name in FIELDS[:3]):
         return [getattr(item, name, None) for name in FIELDS]
-    if isinstance(item, tuple | list) and len(item) in (3, 4):
-        return [*item, None][:4]
+    if isinstance(item, tuple | list) and len(item) in (3, 4, 5):
+        return [*item, None, None][:5]
     raise ProblemError(f"{where} is {item!r:.60}; expected {FORM}")
 
 
 def _checked(item: object, where: str) -> _Yielded:
-    name, fun, x0, f_opt = _fields(item, where)
+    name, fun, x0, f_opt, bounds = _fields(item, where)
     if not (isinstance(name, str) and name.strip() and name.isprintable()):
         raise ProblemError(f"{where}: its name must be one line of text, not {name!r:.60}")
     if not callable(fun):
@@ -137,7 +146,8 @@ def _checked(item: object, where: str) -> _Yielded:
         raise ProblemError(f"{name}: x0 must be a vector of finite real numbers, not {x0!r:.60}")
     if f_opt is not None and not math.isfinite(f_opt := _real(f_opt, f"{name}: f_opt")):
         raise ProblemError(f"{name}: f_opt must be finite, or None if unknown, not {f_opt}")
-    return _Yielded(str(name), fun, start, f_opt)
+    box = as_box(name, start.size, bounds)
+    return _Yielded(str(name), fun, project(start, box), f_opt, box)
 
 
 def _start_value(name: str, fun: Callable, x0: Vector) -> float:

@@ -1,12 +1,14 @@
-"""Seeded changes to a problem: its start, the order of its variables, and noise in its values."""
+"""Seeded changes to a problem: its start, its variables, and the values that a solver sees."""
 
 import math
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
 
+from benchmarks.problems.box import Box, project
 from benchmarks.problems.errors import ProblemError
 from benchmarks.problems.points import Vector
 
@@ -18,8 +20,9 @@ MOST_DIGITS = 17  # enough to tell any two doubles apart
 class Variation:
     """What a study changes in every problem. The default changes nothing.
 
-    A solver sees f·(1 + relative_noise·u) + absolute_noise·v, rounded to `digits` significant
-    digits, where u and v are standard normal and drawn afresh for each evaluation.
+    The noisy value is f·(1 + relative_noise·u) + absolute_noise·v + gap_noise·(f₀ − f_opt)·w, where
+    u, v and w are standard normal and drawn afresh for each evaluation. A solver sees f_scale times
+    that plus f_offset, rounded to `digits` significant digits.
     """
 
     start: str = "standard"
@@ -27,17 +30,22 @@ class Variation:
     relative_noise: float = 0.0
     absolute_noise: float = 0.0
     digits: int | None = None
+    rescale: bool = False
+    rotate: bool = False
+    f_scale: float = 1.0
+    f_offset: float = 0.0
+    gap_noise: float = 0.0
 
     def __post_init__(self) -> None:
         if self.start not in STARTS:
             raise ProblemError(f"start must be one of {', '.join(STARTS)}, not {self.start!r}")
-        if not isinstance(self.permute, bool):
-            raise ProblemError(f"permute must be true or false, not {self.permute!r}")
-        for name in ("relative_noise", "absolute_noise"):
-            level = getattr(self, name)
-            if not (_is_number(level, Real) and 0 <= level < math.inf):
-                raise ProblemError(f"{name} must be a finite number, 0 or more, not {level!r}")
-            object.__setattr__(self, name, float(level))
+        for name in ("permute", "rescale", "rotate"):
+            if not isinstance(flag := getattr(self, name), bool):
+                raise ProblemError(f"{name} must be true or false, not {flag!r}")
+        for name in ("relative_noise", "absolute_noise", "gap_noise"):
+            self._set_number(name, ", 0 or more", lambda level: level >= 0)
+        self._set_number("f_scale", " above 0", lambda scale: scale > 0)
+        self._set_number("f_offset", "", lambda _: True)
         if self.digits is not None and not (
             _is_number(self.digits, Integral) and 1 <= self.digits <= MOST_DIGITS
         ):
@@ -45,19 +53,34 @@ class Variation:
                 f"digits must be a whole number from 1 to {MOST_DIGITS}, not {self.digits!r}"
             )
 
-    def displacement(self, x0: Vector, rng: np.random.Generator) -> Vector:
-        """Return the step from the standard start x0 to this variation's."""
+    def _set_number(self, name: str, limit: str, allowed: Callable[[float], bool]) -> None:
+        value = getattr(self, name)
+        if not (_is_number(value, Real) and abs(value) <= sys.float_info.max and allowed(value)):
+            raise ProblemError(f"{name} must be a finite number{limit}, not {value!r}")
+        object.__setattr__(self, name, float(value))
+
+    def moved(self, x0: Vector, box: Box | None, rng: np.random.Generator) -> Vector:
+        """Return this variation's start, inside the box, given the standard start x0."""
+        x0 = project(x0, box)
         if self.start == "shifted":
             i = np.arange(1, x0.size + 1)
-            return (-1.0) ** (i - 1) * 2 / (2 + i)
+            return project(x0 + (-1.0) ** (i - 1) * 2 / (2 + i), box)
         if self.start == "random":
-            return rng.uniform(-0.5, 0.5, x0.size) * np.maximum(np.abs(x0), 1)
-        return np.full(x0.size, -0.0)  # adding -0.0 changes no bit
+            width = np.maximum(np.abs(x0), 1)
+            if box is None:
+                return x0 + rng.uniform(-0.5, 0.5, x0.size) * width
+            # Drawn within the box: projecting would put most starts of a narrow one in its corners.
+            return project(
+                rng.uniform(project(x0 - width / 2, box), project(x0 + width / 2, box)), box
+            )
+        return x0.copy()
 
-    def observer(self, rng: np.random.Generator) -> Callable[[float], float] | None:
+    def observer(self, rng: np.random.Generator, gap: float) -> Callable[[float], float] | None:
         """Return the map from a true value to what a solver sees, or None for the identity."""
-        relative, absolute, digits = self.relative_noise, self.absolute_noise, self.digits
-        if not (relative or absolute or digits):
+        relative, digits = self.relative_noise, self.digits
+        absolute = math.hypot(self.absolute_noise, self.gap_noise * gap)  # of the two terms' sum
+        scale, offset = self.f_scale, self.f_offset
+        if not (relative or absolute or digits or offset or scale != 1):
             return None
         normal = _normals(rng)
 
@@ -68,6 +91,7 @@ class Variation:
                 value *= 1 + relative * next(normal)
             if absolute:
                 value += absolute * next(normal)
+            value = scale * value + offset
             return float(f"{value:.{digits - 1}e}") if digits else value
 
         return observe

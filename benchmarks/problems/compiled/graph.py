@@ -21,6 +21,7 @@ class Graph:
     """Arrays only, so that the cache can hold it."""
 
     x0: Vector
+    bounds: Vector  # two rows: the lower and the upper ones
     root: Nodes  # the node whose value is f
     formulas: NDArray[np.str_]  # one a batch
     shapes: Nodes  # a row a batch: its nodes, and the inputs and parameters of each
@@ -35,14 +36,18 @@ class Graph:
         renamed[order] = np.arange(order.size)
         sources = renamed[self.sources]
         users, user_start = _find_users(order.size, self.shapes, sources)
-        return replace(self, x0=self.x0[order], sources=sources, users=users, user_start=user_start)
+        x0, bounds = self.x0[order], self.bounds[:, order]
+        return replace(
+            self, x0=x0, bounds=bounds, sources=sources, users=users, user_start=user_start
+        )
 
 
 class GraphBuilder:
     """Collects batches in an order in which they can be evaluated."""
 
-    def __init__(self, x0: Vector) -> None:
+    def __init__(self, x0: Vector, bounds: Vector | None = None) -> None:
         self.x0 = x0
+        self.bounds = np.outer([-np.inf, np.inf], np.ones(x0.size)) if bounds is None else bounds
         self.one = x0.size
         self.size = x0.size + 1
         self.batches: list[tuple[str, Nodes, Vector]] = []
@@ -81,6 +86,7 @@ class GraphBuilder:
         inputs = np.concatenate(sources, axis=None).astype(np.int32)
         return Graph(
             self.x0,
+            self.bounds,
             np.array(root),
             np.array(formulas),
             shapes,

@@ -1,4 +1,4 @@
-"""Turn S2MPJ's f(x) = Σᵢ gᵢ(−bᵢ + Σₑ wₑ·elementₑ(x) + aᵢᵀx) / scaleᵢ into a graph."""
+"""Turn S2MPJ's f(x) = Σᵢ gᵢ(−bᵢ + Σₑ wₑ·elementₑ(x) + aᵢᵀx) / scaleᵢ + ½xᵀHx into a graph."""
 
 import ast
 from collections import defaultdict
@@ -14,7 +14,7 @@ from benchmarks.problems.compiled.graph import Graph, GraphBuilder, Nodes
 from benchmarks.problems.errors import ProblemError
 from benchmarks.problems.points import Vector
 
-FORMAT = 1  # of cached graphs: raise it with any change to what `build_graph` returns
+FORMAT = 2  # of cached graphs: raise it with any change to what `build_graph` returns
 
 
 def load_graph(family: str, n: int, arguments: tuple[int, ...]) -> Graph:
@@ -30,8 +30,8 @@ def build_graph(family: str, arguments: tuple[int, ...]) -> Graph:
     """Run a family's constructor on these arguments, and lower what it describes."""
     methods = s2mpj.read_methods(family)
     attributes = {getattr(node, "attr", None) for node in ast.walk(methods["__init__"])}
-    if attributes & {"H", "congrps"}:
-        raise ProblemError(f"{family} has constraints or a quadratic term, which are not compiled")
+    if "congrps" in attributes:
+        raise ProblemError(f"{family} has general constraints, which are not compiled")
     return _Lowering(s2mpj.construct(methods, arguments), methods).graph()
 
 
@@ -40,15 +40,27 @@ class _Lowering:
         self.problem = problem
         self.methods = methods
         self.groups = len(problem.objgrps)
-        self.builder = GraphBuilder(np.array(problem.x0, dtype=float).ravel())
+        x0, *bounds = (
+            np.ravel(getattr(problem, name)).astype(float) for name in ("x0", "xlower", "xupper")
+        )
+        self.builder = GraphBuilder(x0, np.array(bounds))
 
     def graph(self) -> Graph:
-        groups = self._groups(self._group_arguments())
+        parts = [self._scaled_groups()] if self.groups else []
+        if hasattr(self.problem, "H"):
+            parts.append(self._quadratic_terms())
+        terms, weights = map(np.concatenate, zip(*parts, strict=True))
+        return self.builder.finish(self.builder.sums(np.array([terms.size]), terms, weights)[0])
+
+    def _scaled_groups(self) -> tuple[Nodes, Vector]:
         scales = self._per_group(self.problem.gscale, 1.0)
         scales[np.abs(scales) <= 1e-15] = 1.0  # as S2MPJ does
-        return self.builder.finish(
-            self.builder.sums(np.array([self.groups]), groups, 1 / scales)[0]
-        )
+        return self._groups(self._group_arguments()), 1 / scales
+
+    def _quadratic_terms(self) -> tuple[Nodes, Vector]:
+        matrix = self.problem.H.tocoo()
+        pairs = np.column_stack([matrix.row, matrix.col])
+        return self.builder.apply("f_ = v0 * v1", pairs, np.empty((len(pairs), 0))), matrix.data / 2
 
     def _elements(self) -> Nodes:
         problem = self.problem

@@ -15,6 +15,8 @@ MATH = {
     "absolute": ("llvm.fabs.f64", 1),
     "max": ("llvm.maxnum.f64", 2),
     "tan": ("tan", 1),
+    "tanh": ("tanh", 1),
+    "arccos": ("acos", 1),
     "arctan2": ("atan2", 2),
     "real_power": ("llvm.pow.f64", 2),
 }

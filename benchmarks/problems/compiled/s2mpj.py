@@ -55,7 +55,7 @@ def construct(methods: dict[str, ast.FunctionDef], arguments: tuple[int, ...]) -
     """Return the attributes that the constructor and the global parameters' methods set."""
     problem = SimpleNamespace(
         **{name: [] for name in ("gconst", "gscale", "grftype", "grelt", "grelw", "grpar")},
-        **{name: [] for name in ("elftype", "elvar", "elpar", "efpar", "gfpar")},
+        **{name: [] for name in ("elftype", "elvar", "elpar", "efpar", "gfpar", "objgrps")},
     )
     collecting = gc.isenabled()
     gc.disable()  # millions of small lists, none of them garbage
@@ -126,13 +126,23 @@ def _number(name: str, numbers: dict[str, int]) -> tuple[int, dict[str, int], bo
 
 
 def _variable(
-    problem: SimpleNamespace, name: str, numbers: dict[str, int], *defaults: float | None
+    problem: SimpleNamespace,
+    name: str,
+    numbers: dict[str, int],
+    _keep_name: int | None = None,
+    lower: float | None = None,
+    upper: float | None = None,
+    start: float | None = None,
 ) -> tuple[int, dict[str, int]]:
-    """Number a variable of an element; a new one starts at the last of the defaults."""
+    """Number a variable of an element; a new one gets these bounds and start, or else SIF's."""
     if name not in numbers:
         numbers[name] = len(numbers)
         problem.n += 1
-        problem.x0 = np.append(problem.x0, defaults[-1] or 0.0)
+        problem.x0 = np.append(problem.x0, start or 0.0)
+        if hasattr(problem, "xlower"):
+            problem.xlower = np.append(problem.xlower, lower or 0.0)
+        if hasattr(problem, "xupper"):
+            problem.xupper = np.append(problem.xupper, np.inf if upper is None else upper)
     return numbers[name], numbers
 
 

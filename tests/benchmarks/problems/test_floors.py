@@ -3,11 +3,11 @@ import pytest
 from scipy.optimize import minimize
 
 from benchmarks.problems import load
-from benchmarks.problems.bounds import LOWER_BOUNDS
 from benchmarks.problems.catalogue import entries
+from benchmarks.problems.floors import FLOORS
 
 
-@pytest.mark.parametrize(("family", "bound"), LOWER_BOUNDS.items())
+@pytest.mark.parametrize(("family", "bound"), FLOORS.items())
 def test_no_known_value_and_no_descent_passes_a_lower_bound(family, bound):
     sizes = entries([family])
     assert all(entry.f_opt >= bound - 1e-9 for entry in sizes)

@@ -1,0 +1,33 @@
+"""Which problems are siblings, and which families a solver may be tuned on.
+
+Siblings share a formula, and differ in data, constants, scaling, start or bounds. Their results go
+together, so they count as one family. docs/problems.md gives the rule behind the split.
+"""
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+FAMILIES = Path(__file__).with_name("families.csv")
+
+
+class Family(NamedTuple):
+    name: str
+    tuning: bool
+
+
+@cache
+def families() -> dict[str, Family]:
+    """Return the family of each problem of the catalogue."""
+    with FAMILIES.open(encoding="utf-8", newline="") as file:
+        return {
+            problem: Family(row["family"], row["split"] == "tuning")
+            for row in csv.DictReader(file)
+            for problem in row["problems"].split()
+        }
+
+
+def family_of(problem: str) -> Family:
+    """Return a problem's family. One that the catalogue lacks is its own, and is held out."""
+    return families().get(problem, Family(problem, tuning=False))
