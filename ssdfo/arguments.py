@@ -43,13 +43,12 @@ class WithArguments:
 
 def take_scipy_arguments(options: dict[str, Any]) -> None:
     """Remove what `scipy.optimize.minimize` passes to every method, and refuse what matters."""
-    for name in ("bounds", "constraints"):
-        value = options.pop(name, None)
-        if value is not None and not (isinstance(value, list | tuple) and not value):
-            raise ValueError(
-                f"ssdfo is for unconstrained problems and does not support {name}. "
-                "Transform the variables, or use a solver such as SciPy's COBYQA"
-            )
+    constraints = options.pop("constraints", None)
+    if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
+        raise ValueError(
+            "ssdfo takes bounds, but does not support constraints. "
+            "Transform the variables, or use a solver such as SciPy's COBYQA"
+        )
     for name in ("jac", "hess", "hessp"):
         if options.pop(name, None):
             warnings.warn(f"ssdfo uses values only, and ignores {name}", RuntimeWarning, 3)

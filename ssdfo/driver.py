@@ -1,6 +1,6 @@
 """`minimize`: check the arguments, run a variant, and say how it ended."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from ssdfo.arguments import WithArguments, result_callback, starting_point, take_scipy_arguments
-from ssdfo.base import Point
+from ssdfo.base import Point, Vector
 from ssdfo.convergence import final_status
 from ssdfo.objective import Escaped, Objective
 from ssdfo.options import LIMIT, NON_NEGATIVE, NUMBER, Options, build_options
@@ -17,7 +17,8 @@ from ssdfo.paper.options import BasicOptions, PaperOptions
 from ssdfo.plus.iteration import iterate as iterate_plus
 from ssdfo.plus.options import PlusOptions
 from ssdfo.status import Status, Stop
-from ssdfo.workers import parallel_map
+from ssdfo.variables import Variables
+from ssdfo.workers import Function, Parallel, parallel_map
 
 Method = Callable[[Objective, Any], Iterator[Point]]
 
@@ -26,6 +27,7 @@ VARIANTS: dict[str, tuple[type[Options], Method]] = {
     "paper": (PaperOptions, iterate_paper),
     "basic": (BasicOptions, iterate_paper),
 }
+ARGUMENTS = "args variant maxfev maxtime ftarget callback workers bounds x_scale".split()  # noqa: SIM905
 
 
 def minimize(
@@ -38,6 +40,9 @@ def minimize(
     ftarget: float | None = None,
     callback: Callable[..., Any] | None = None,
     workers: int | Callable[..., Any] = 1,
+    *,
+    bounds: Any = None,
+    x_scale: ArrayLike | None = None,
     **options: Any,
 ) -> OptimizeResult:
     """Minimize a smooth function of a vector from its values alone.
@@ -65,6 +70,10 @@ def minimize(
         each iteration. It may raise StopIteration.
     workers : int or map-like callable
         Evaluates the difference points in parallel; -1 takes all cores.
+    bounds : sequence of (lower, upper) pairs, or `scipy.optimize.Bounds`, optional
+        ``fun`` is never called outside them. None or inf leaves a side open. For SSDFO+ only.
+    x_scale : float or array_like, optional
+        The size of a typical change in each variable.
     **options
         ``tol`` (1e-12, the relative decrease that counts as progress), ``gtol``, ``maxiter``,
         ``disp``, and the variant's own, such as ``noise``. See ``docs/minimize.md``.
@@ -83,9 +92,14 @@ def minimize(
         )
     take_scipy_arguments(options)
     kind, method = VARIANTS[variant]
-    arguments = ("args", "variant", "maxfev", "maxtime", "ftarget", "callback", "workers")
-    settings = build_options(kind, options, arguments)
+    others = {name: other for name, (other, _) in VARIANTS.items()}
+    settings = build_options(kind, options, ARGUMENTS, others)
     x = starting_point(x0)
+    variables = Variables(x, bounds, x_scale)
+    if variables.bounds is not None and variant != "plus":
+        raise ValueError(
+            f"variant {variant!r} does not support bounds; SSDFO+ does, with variant='plus'"
+        )
     maxfev = 1000 * x.size if maxfev is None else LIMIT.check("maxfev", maxfev)
     maxtime = None if maxtime is None else NON_NEGATIVE.check("maxtime", maxtime)
     ftarget = None if ftarget is None else NUMBER.check("ftarget", ftarget)
@@ -93,16 +107,45 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
     bound = WithArguments(fun, args) if args else fun
     with parallel_map(bound, workers) as parallel:
-        objective = Objective(bound, x, maxfev, maxtime, ftarget, parallel)
-        return _Run(objective, settings, notify).finish(method)
+        seen, seen_parallel = _in_variables(variables, bound, parallel)
+        objective = Objective(
+            seen,
+            variables.start,
+            maxfev,
+            maxtime,
+            ftarget,
+            seen_parallel,
+            variables.box,
+            variables.typical,
+        )
+        return _Run(objective, variables, settings, notify).finish(method)
+
+
+def _in_variables(
+    variables: Variables, fun: Function, parallel: Parallel | None
+) -> tuple[Function, Parallel | None]:
+    """f and its parallel map, for points in the solver's variables."""
+    if variables.unchanged:
+        return fun, parallel
+
+    def converted(points: list[Vector], exploring: bool) -> Iterable[Any]:
+        assert parallel
+        return parallel([variables.outer(point) for point in points], exploring)
+
+    return lambda point: fun(variables.outer(point)), parallel and converted
 
 
 class _Run:
     """Counts the iterations of a method, and turns its end into a result."""
 
     def __init__(
-        self, objective: Objective, options: Options, notify: Callable[[OptimizeResult], Any] | None
+        self,
+        objective: Objective,
+        variables: Variables,
+        options: Options,
+        notify: Callable[[OptimizeResult], Any] | None,
     ) -> None:
+        self.variables = variables
         self.objective, self.options, self.notify = objective, options, notify
         self.nit = 0
 
@@ -110,6 +153,8 @@ class _Run:
         try:
             with np.errstate(all="ignore"):  # the parts test their results for NaN and inf
                 self.objective.start()
+                if not self.variables.start.size:  # the bounds fix every variable
+                    raise Stop(Status.CONVERGED)
                 for point in method(self.objective, self.options):
                     self._after_iteration(point)
                 return self._result(final_status(self.objective))
@@ -142,14 +187,16 @@ class _Run:
             except StopIteration:
                 raise Stop(Status.CALLBACK) from None
         # A gradient of exactly 0 may only mean that the differences vanished.
-        if self.options.gtol and 0 < np.linalg.norm(point.gradient) <= self.options.gtol:
+        gtol = self.options.gtol
+        if gtol and 0 < np.linalg.norm(point.gradient / self.variables.units) <= gtol:
             raise Stop(Status.GTOL)
         if self.nit >= self.options.maxiter:
             raise Stop(Status.MAXITER)
 
     def _state(self) -> OptimizeResult:
         seen = self.objective
-        return OptimizeResult(x=seen.best_x.copy(), fun=seen.best_f, nfev=seen.nfev, nit=self.nit)
+        x = self.variables.outer(seen.best_x)
+        return OptimizeResult(x=x, fun=seen.best_f, nfev=seen.nfev, nit=self.nit)
 
     def _result(self, status: Status) -> OptimizeResult:
         result = self._state()

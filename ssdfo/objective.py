@@ -2,14 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ssdfo.base import Indices, Matrix, Vector
+from ssdfo.box import Box
 from ssdfo.errorstate import current_error_state
-from ssdfo.returned import real_scalar
+from ssdfo.returned import explore, real_scalar
 from ssdfo.status import Status, Stop
 
 HUGE = 1e100  # beyond this multiple of their start, x and f count as diverged
@@ -24,7 +27,10 @@ class Escaped(Exception):
 class Objective:
     """f as the solver sees it: NaN reads as +inf, and a limit raises `Stop`.
 
-    f always gets a finite point that nothing else uses.
+    f always gets a finite point that nothing else uses, and that is moved into the `box` first.
+    `typical` is the size of a change in each variable, if the caller gave it. A value at or above
+    `ceiling` is a penalty, and reads as +inf too. `parallel` takes the points, and whether they
+    are `exploring`.
     """
 
     def __init__(
@@ -34,8 +40,12 @@ class Objective:
         maxfev: float = math.inf,
         maxtime: float | None = None,
         ftarget: float | None = None,
-        parallel: Callable[[list[Vector]], Iterable[Any]] | None = None,
+        parallel: Callable[[list[Vector], bool], Iterable[Any]] | None = None,
+        box: Box | None = None,
+        typical: Vector | None = None,
     ) -> None:
+        self.box, self.typical, self.ceiling = box, typical, math.inf
+        self._exploring = False
         self.nfev = 0
         self.met_nonfinite = False
         self.best_x, self.best_f = x0.copy(), math.inf
@@ -44,9 +54,9 @@ class Objective:
         self._deadline = None if maxtime is None else time.monotonic() + maxtime
         self._ftarget = -math.inf if ftarget is None else ftarget
         self._f_limit = -math.inf
-        self._x_limit = HUGE * max(1.0, float(np.abs(x0).max()))
+        self._x_limit = HUGE * max(1.0, float(np.abs(x0).max(initial=0)))
         self._zeros = np.zeros(x0.size)
-        self._block = max(BLOCK_FLOATS // x0.size, PARALLEL_POINTS if parallel else 1)
+        self._block = max(BLOCK_FLOATS // max(x0.size, 1), PARALLEL_POINTS if parallel else 1)
 
     def start(self) -> float:
         """Evaluate x0, whatever the time limit says."""
@@ -57,17 +67,37 @@ class Objective:
         self._deadline, self._f_limit = deadline, -HUGE * max(1.0, abs(self.best_f))
         return self.best_f
 
+    @property
+    def left(self) -> float:
+        """The evaluations that the budget still allows."""
+        return self._maxfev - self.nfev
+
+    @contextmanager
+    def exploring(self) -> Iterator[None]:
+        """Within this, a point where f raises an arithmetic or a domain error has no value."""
+        before, self._exploring = self._exploring, True
+        try:
+            yield
+        finally:
+            self._exploring = before
+
+    def inside(self, points: Matrix) -> Matrix:
+        """Where f is really evaluated, for one point or for each row."""
+        return points if self.box is None else self.box.clip(points)
+
     def __call__(self, x: Vector) -> float:
+        x = self.inside(x)
         if x.dot(self._zeros) != 0:  # the quickest test for NaN and inf
             return math.inf
         f = self._serial([x.copy()], lambda k: x.copy())[0]
-        return f if f < math.inf else math.inf
+        return f if f < self.ceiling else math.inf
 
     def sweep(self, x: Vector, indices: Indices, entries: Vector) -> Vector:
         """Return f at x with entry ``indices[k]`` set to ``entries[k]``, for each k."""
         if not math.isfinite(entries.dot(entries)):
             entries = np.where(np.isfinite(entries), entries, x[indices])
-
+        if self.box is not None:
+            entries = np.clip(entries, self.box.lower[indices], self.box.upper[indices])
         values: list[float] = []
 
         def remake(k: int) -> Vector:
@@ -86,7 +116,7 @@ class Objective:
         """Return f at x + cᵀ·basis, for each row c of `coefficients`."""
         values = []
         for start in range(0, len(coefficients), self._block):
-            points = x + coefficients[start : start + self._block] @ basis
+            points = self.inside(x + coefficients[start : start + self._block] @ basis)
             if not math.isfinite(sum(points.dot(self._zeros).tolist())):
                 return np.full(len(coefficients), math.inf)
             values += self._map(points.copy(), points.__getitem__)
@@ -104,7 +134,7 @@ class Objective:
         allowed = list(points[: int(min(len(points), self._maxfev - self.nfev))])
         values: list[float] = []
         with self.callers_settings():
-            for _, value in zip(allowed, self._parallel(allowed), strict=True):
+            for _, value in zip(allowed, self._parallel(allowed, self._exploring), strict=True):
                 self.nfev += 1
                 values.append(real_scalar(value))
                 self._note(values, remake)
@@ -115,7 +145,7 @@ class Objective:
 
     def _serial(self, points: Iterable[Vector], remake: Callable[[int], Vector]) -> list[float]:
         """The inner loop. f may overwrite a point, so ``remake(k)`` gives the k-th one anew."""
-        fun, inf = self._fun, math.inf
+        fun, inf = partial(explore, self._fun) if self._exploring else self._fun, math.inf
         unchecked = self._maxfev if self._deadline is None else 0
         values: list[float] = []
         with self.callers_settings():
@@ -143,6 +173,8 @@ class Objective:
 
     def _nan_as_inf(self, values: list[float]) -> Vector:
         array = np.fromiter(values, float, len(values))
+        if self.ceiling < math.inf:
+            array[array >= self.ceiling] = math.inf
         return np.fmin(array, math.inf) if self.met_nonfinite else array
 
     def _check_limits(self) -> None:

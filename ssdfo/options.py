@@ -1,6 +1,5 @@
 """The options that every variant has, checked before f is first called."""
 
-import difflib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -8,6 +7,8 @@ from numbers import Real
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+
+from ssdfo.hints import hint
 
 
 class Rule(NamedTuple):
@@ -58,14 +59,23 @@ class Options:
 T = TypeVar("T", bound=Options)
 
 
-def build_options(kind: type[T], given: Mapping[str, Any], others: Iterable[str]) -> T:
-    """Check `given`. An unknown name is an error that suggests an option or one of `others`."""
-    names = [entry.name for entry in fields(kind)]
+def build_options(
+    kind: type[T],
+    given: Mapping[str, Any],
+    arguments: Iterable[str],
+    variants: Mapping[str, type[Options]],
+) -> T:
+    """Check `given`. An unknown name is an error that says what may have been meant."""
+    names = _names(kind)
     for name in given:
         if name not in names:
-            nearest = difflib.get_close_matches(name, [*names, *others], n=1, cutoff=0)[0]
+            owners = [variant for variant, other in variants.items() if name in _names(other)]
             raise ValueError(
-                f"unknown option {name!r}; did you mean {nearest!r}? "
+                f"unknown option {name!r}{hint(name, [*names, *arguments], owners)} "
                 f"This variant's options are {', '.join(names)}"
             )
     return kind(**given)
+
+
+def _names(kind: type[Options]) -> list[str]:
+    return [entry.name for entry in fields(kind)]

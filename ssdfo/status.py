@@ -16,6 +16,9 @@ class Status(IntEnum):
     UNBOUNDED = 7
     BLOCKED = 8
     INTERRUPTED = 9
+    PLATEAU = 10
+    KINK = 11
+    STALLED = 12
     CALLBACK = 99  # SciPy's number for it
 
     @property
@@ -37,8 +40,20 @@ _MESSAGES = {
     Status.NONFINITE_START: "f is not finite at x0 (NaN or inf). Start where f has a value.",
     Status.UNBOUNDED: "f appears to be unbounded below, or to have no minimum at a finite x.",
     Status.BLOCKED: (
-        "No progress, and f is NaN or inf right beside x, which need not be a minimum. "
-        "Transform the variables so that f is finite everywhere."
+        "No progress, and right beside x is a wall, where f jumps to NaN, inf or a large value. "
+        "x need not be a minimum. Give bounds, or transform the variables so that there is no wall."
+    ),
+    Status.PLATEAU: (
+        "x is on a plateau: f never changed, or it no longer changes with some variable, so x need "
+        "not be a minimum. Start where f depends on every variable, or give bounds."
+    ),
+    Status.KINK: (
+        "No progress at a kink of f, which need not be a minimum. "
+        "Smooth f, as by squaring an absolute value, or restart from another point."
+    ),
+    Status.STALLED: (
+        "The method stalled, though f still falls near x. "
+        "Go on from x with variant='plus', or give x_scale."
     ),
     Status.INTERRUPTED: "The run was interrupted from the keyboard.",
     Status.CALLBACK: "The callback raised StopIteration.",

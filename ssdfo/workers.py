@@ -15,9 +15,11 @@ from typing import Any
 
 from ssdfo.base import Vector
 from ssdfo.objective import Escaped
+from ssdfo.returned import explore
 
 Function = Callable[[Vector], Any]
-Parallel = Callable[[list[Vector]], Iterable[Any]]
+Task = Callable[[bool, Vector], Any]
+Parallel = Callable[[list[Vector], bool], Iterable[Any]]  # the flag is `Objective.exploring`
 
 _inherited: Function  # f, in a forked worker
 
@@ -26,7 +28,9 @@ _inherited: Function  # f, in a forked worker
 def parallel_map(fun: Function, workers: Any) -> Iterator[Parallel | None]:
     """Yield a function from points to their values, or None for one worker."""
     if callable(workers):
-        yield lambda points: map(_unwrap, workers(partial(_call, fun), points))
+        yield lambda points, exploring: map(
+            _unwrap, workers(partial(_call, fun, exploring), points)
+        )
         return
     if not isinstance(workers, Integral) or (int(workers) < 1 and workers != -1):
         raise ValueError(
@@ -38,12 +42,12 @@ def parallel_map(fun: Function, workers: Any) -> Iterator[Parallel | None]:
         return
     pool, task = _pool(fun, count)
     try:
-        yield lambda points: map(_unwrap, pool.map(task, points))
+        yield lambda points, exploring: map(_unwrap, pool.map(partial(task, exploring), points))
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _pool(fun: Function, count: int) -> tuple[Executor, Function]:
+def _pool(fun: Function, count: int) -> tuple[Executor, Task]:
     """Forked workers inherit f, so it need not pickle. Without fork, threads share it."""
     if "fork" not in multiprocessing.get_all_start_methods():
         return ThreadPoolExecutor(count), partial(_call, fun)
@@ -65,9 +69,9 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _call_inherited(x: Vector) -> Any:
+def _call_inherited(exploring: bool, x: Vector) -> Any:
     try:
-        return _call(_inherited, x)
+        return _call(_inherited, exploring, x)
     except Exception as error:
         if _pickles(error):
             raise
@@ -85,9 +89,9 @@ def _pickles(error: Exception) -> bool:
     return True
 
 
-def _call(fun: Function, x: Vector) -> Any:
+def _call(fun: Function, exploring: bool, x: Vector) -> Any:
     try:
-        return fun(x)
+        return explore(fun, x) if exploring else fun(x)
     except StopIteration as error:  # a map would take it for the end of the points
         return Escaped(error)
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.optimize
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, basinhopping, rosen
+from scipy.optimize import LinearConstraint, OptimizeResult, basinhopping, rosen
 
 import ssdfo
 
@@ -102,6 +102,48 @@ def test_bad_options_are_refused_before_f_is_called(minimize, options, cause):
         minimize(pytest.fail, [0], **options)
 
 
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("maxfun", "did you mean 'maxfev'"),
+        ("fatol", "did you mean 'tol'"),
+        ("maxcor", "did you mean 'memory'"),
+        ("rhobeg", "did you mean 'x_scale'"),
+        ("method", "did you mean 'variant'"),
+        ("eps", "difference steps"),
+        ("options", "keyword"),
+        ("seed", "deterministic"),
+        ("rho", "variant 'paper' and 'basic'"),
+        ("colour", "'colour'. This variant"),
+        ("jitter", "'jitter'. This variant"),
+    ],
+)
+def test_a_hint_is_a_translation_or_a_near_name_or_absent(name, advice):
+    with pytest.raises(ValueError, match=advice):
+        ssdfo.minimize(pytest.fail, [0], **{name: 1})
+
+
+@pytest.mark.parametrize("masked", [np.ma.masked, np.ma.masked_all(1), np.ma.masked_all((1, 1))])
+def test_a_masked_value_is_nan(minimize, masked):
+    result = minimize(lambda x: masked, [0])
+    assert np.isnan(result.fun) and result.status == ssdfo.Status.NONFINITE_START
+
+
+@pytest.mark.parametrize(
+    ("x_scale", "cause"),
+    [(0, "it is 0"), ([1, -1], r"x_scale\[1\] is -1"), ([1, 2, 3], "length 3"), ("jac", "'jac'")],
+)
+def test_a_bad_x_scale_is_a_clear_error(minimize, x_scale, cause):
+    with pytest.raises(ValueError, match=cause):
+        minimize(pytest.fail, [0, 0], x_scale=x_scale)
+
+
+def test_x_scale_gives_the_units_that_a_start_at_zero_cannot(minimize):
+    units = np.array([1e-12, 1e9])
+    result = minimize(lambda x: rosen(x / units), [0, 0], x_scale=units)
+    assert result.success and result.x / units == pytest.approx(1, abs=1e-3)
+
+
 def through_scipy(variant, fun, x0, options=(), **keywords):
     options = {"variant": variant, **dict(options)}
     return scipy.optimize.minimize(fun, x0, method=ssdfo.minimize, options=options, **keywords)
@@ -130,13 +172,11 @@ def test_both_callback_signatures(variant):
 @pytest.mark.parametrize(
     "limits",
     [
-        {"bounds": [(0, 1)]},
-        {"bounds": Bounds(0, 1)},
         {"constraints": {"type": "eq", "fun": sum}},
         {"constraints": [LinearConstraint([[1]], 0, 1)]},
     ],
 )
-def test_bounds_and_constraints_are_refused(variant, limits):
+def test_constraints_are_refused(variant, limits):
     with pytest.raises(ValueError, match=f"does not support {next(iter(limits))}"):
         through_scipy(variant, bowl, [0], **limits)
 
