@@ -6,7 +6,6 @@ import random
 import select
 import signal
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -15,12 +14,14 @@ import numpy as np
 
 from benchmarks.isolation import ledger as cell
 from benchmarks.isolation.guard import Guard, kill_group
-from benchmarks.isolation.history import thin
 from benchmarks.isolation.ledger import FAULT, MESSAGE_BYTES, Ledger
-from benchmarks.isolation.meter import Limits, Meter
+from benchmarks.isolation.limits import Limits
+from benchmarks.isolation.meter import Meter
+from benchmarks.isolation.outcome import outcome
 from benchmarks.isolation.processes import kill_all, own_descendants
 from benchmarks.isolation.watchdog import POLL, Watchdog
 from benchmarks.problems import Problem
+from solvers import contract
 
 _SENT_BY_OTHERS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
@@ -29,7 +30,7 @@ _SENT_BY_OTHERS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 class Run:
     """A loaded solver and problem, ready to meet."""
 
-    solve: Callable[..., object]
+    solve: contract.Run
     problem: Problem
     f0: float
     seed: int
@@ -45,7 +46,7 @@ def isolate(run: Run, guard: Guard) -> dict[str, Any]:
     ledger, exit_code = _attempt(run, guard)
     if -exit_code in _SENT_BY_OTHERS:
         ledger, _ = _attempt(run, guard)
-    return _outcome(run, ledger)
+    return outcome(ledger, run.f0, run.limits)
 
 
 def _attempt(run: Run, guard: Guard) -> tuple[Ledger, int]:
@@ -63,13 +64,15 @@ def _attempt(run: Run, guard: Guard) -> tuple[Ledger, int]:
     guard.watch(None)
     os.close(output)
     _, wait_status, usage = os.wait4(pid, 0)
+    exit_code = os.waitstatus_to_exitcode(wait_status)
+    if ledger.status and ledger.cells[cell.SCORING]:
+        ledger.overrule(FAULT, f"{last_words}\nthe objective gave no value at the solver's answer")
     if ledger.status:
         return ledger, 0
     _charge_the_rest(ledger, usage.ru_utime + usage.ru_stime)
     if watchdog.verdict:
         ledger.close(*watchdog.verdict)
         return ledger, 0
-    exit_code = os.waitstatus_to_exitcode(wait_status)
     _explain_death(ledger, exit_code, last_words)
     return ledger, exit_code
 
@@ -110,32 +113,6 @@ def _explain_death(ledger: Ledger, exit_code: int, last_words: str) -> None:
         ledger.close("crashed", f"{last_words}\n{cause}")
 
 
-def _outcome(run: Run, ledger: Ledger) -> dict[str, Any]:
-    sec = ledger.cells[cell.SEC]
-    points = thin(ledger.improvements(), run.f0, run.limits.f_opt)
-    # Times within a window of the clock are estimates; a later reading bounds them.
-    times = np.minimum.accumulate(np.append(points[:, 1], sec)[::-1])[:0:-1]
-    if ledger.status == "solved":
-        times[-1] = sec
-    return {
-        "status": ledger.status,
-        "nf": int(ledger.cells[cell.FINISHED]),
-        "sec": _rounded(sec),
-        "own_sec": _rounded(ledger.cells[cell.OWN_SEC]),
-        "f0": run.f0,
-        "f_best": float(points[-1, 2]) if len(points) else run.f0,
-        "message": ledger.message,
-        "history": [
-            [int(nf), _rounded(time), float(f)]
-            for (nf, _, f), time in zip(points, times, strict=True)
-        ],
-    }
-
-
-def _rounded(seconds: float) -> float:
-    return float(f"{max(seconds, 1e-7):.5g}")
-
-
 def _child(run: Run, ledger: Ledger, guard: Guard, output: int) -> NoReturn:
     try:
         os.setpgid(0, 0)
@@ -149,23 +126,36 @@ def _child(run: Run, ledger: Ledger, guard: Guard, output: int) -> NoReturn:
         np.random.seed(run.seed)  # noqa: NPY002
         _solve(run, ledger)
     except BaseException:
+        traceback.print_exc()  # as its last words, should there be a verdict already
         ledger.close(FAULT, traceback.format_exc())
     finally:
         _leave()
 
 
 def _solve(run: Run, ledger: Ledger) -> None:
-    pid, x0 = os.getpid(), np.array(run.problem.x0, dtype=float)
-    meter = Meter(run.problem, run.f0, run.limits, ledger, _leave)
+    problem, limits, pid = run.problem, run.limits, os.getpid()
+    x0, accuracy = np.array(problem.x0, dtype=float), limits.tolerance if limits.final else None
+    meter = Meter(problem, run.f0, limits, ledger, _leave)
     os.register_at_fork(after_in_child=meter.divert)
-    status, message = "stopped", ""
+    status, message, answer = "stopped", "", None
     try:
-        run.solve(meter.fun, x0, maxfev=run.limits.nfmax, seed=run.seed)
+        answer = run.solve(
+            meter.fun,
+            x0,
+            maxfev=limits.nfmax,
+            seed=run.seed,
+            bounds=problem.bounds,
+            accuracy=accuracy,
+        )
     except BaseException as error:
         if not ledger.status:
             status, message = "crashed", _solver_traceback(error)
-    if os.getpid() == pid:  # a process that the solver forked has no say
+    if os.getpid() != pid:  # a process that the solver forked has no say
+        return
+    if answer is None or not limits.final:
         meter.close(status, message)
+    else:
+        meter.close_with(answer)
 
 
 def _solver_traceback(error: BaseException) -> str:

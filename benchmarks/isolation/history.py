@@ -4,6 +4,7 @@ Both steps look at nf and f only, so the points that are kept do not depend on t
 """
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,11 @@ POINTS_WITHOUT_TARGET = 256  # such a run is scored later, at a level that is no
 _write_point = POINT.pack_into
 
 
+def initial_gap(f0: float, f_opt: float | None) -> float:
+    """Return the denominator of q. Where x0 is as good as the best known point, it is 1."""
+    return 1.0 if f_opt is None or f0 <= f_opt else f0 - f_opt
+
+
 class History:
     """Writes improvements to the ledger, and says when one reaches the target."""
 
@@ -28,13 +34,13 @@ class History:
         self._offset = -POINT.size
         self._next_slot = 0.0
         self._f_opt = -math.inf if f_opt is None else f_opt
-        # Where x0 is as good as the best known point, q is 0 from the start.
-        self._gap = 1.0 if f_opt is None or f0 <= f_opt else f0 - f_opt
+        self._gap = initial_gap(f0, f_opt)
         self._tolerance = tolerance
-        self._level = max(LEVELS[0], tolerance)
+        self._levels = sorted((*LEVELS, tolerance))  # those still to be reached
+        self._level = self._levels[-1]
 
     def add(self, nf: float, sec: float, f: float) -> bool:
-        """Note a value below ``best``, and return whether it solves the problem."""
+        """Note a value below ``best``, and return whether it is the first at the target."""
         self.best = f
         if nf >= self._next_slot:
             self._offset += POINT.size
@@ -44,19 +50,23 @@ class History:
         if q > self._level:
             return False
         self._next_slot = 0.0  # nothing may overwrite this point
-        self._level = max([self._tolerance, *(level for level in LEVELS if level < q)])
-        return q <= self._tolerance
+        reached = q <= self._tolerance <= self._level
+        del self._levels[bisect_left(self._levels, q) :]
+        self._level = self._levels[-1] if self._levels else -math.inf
+        return reached
 
 
-def thin(points: NDArray[np.float64], f0: float, f_opt: float | None) -> NDArray[np.float64]:
+def thin(
+    points: NDArray[np.float64], f0: float, f_opt: float | None, tolerance: float
+) -> NDArray[np.float64]:
     """Keep the ends, the first point at each level, and others spread evenly over log nf."""
     room = POINTS_WITHOUT_TARGET if f_opt is None else POINTS_WITH_TARGET
     if len(points) <= room:
         return points
     nf, f = points[:, 0], points[:, 2]
     lowest = f[-1] if f_opt is None else f_opt
-    q = (f - lowest) / (f0 - lowest)
-    firsts = np.searchsorted(-q, -np.array(LEVELS))
+    q = (f - lowest) / initial_gap(f0, lowest)
+    firsts = np.searchsorted(-q, -np.array([*LEVELS, tolerance]))
     keep = np.union1d([0, len(points) - 1], firsts[firsts < len(points)])
     marks = np.geomspace(nf[0], nf[-1], max(room - len(keep), 0) + 2)[1:-1]
     return points[np.union1d(keep, np.searchsorted(nf, marks, side="right") - 1)]

@@ -1,5 +1,6 @@
 """The memory that a run shares with its worker, so that a killed run leaves its results behind."""
 
+import math
 import mmap
 import struct
 
@@ -14,7 +15,10 @@ OWN_SEC = 3  # the solver's part of that
 CPU = 4  # the CPU time of the run's processes at that reading
 HELPER_CPU = 5  # CPU time of the processes that the solver started; the watchdog writes it
 STATUS = 6  # 0 while the run lasts, then a position in STATUSES
-_CELLS = 7
+OUTSIDE = 7  # evaluations outside the bounds
+F_FINAL = 8  # the true value at the answer; until there is one, at the lowest value seen
+SCORING = 9  # 1 while the answer is being evaluated
+_CELLS = 10
 
 FAULT = "fault"
 STATUSES = ("", "solved", "nfmax", "secmax", "stopped", "crashed", FAULT)
@@ -29,6 +33,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self.cells = memoryview(mmap.mmap(-1, 8 * _CELLS)).cast("d")
+        self.cells[F_FINAL] = math.inf
         self.points = mmap.mmap(-1, POINT.size * _POINTS)
         self._message = mmap.mmap(-1, MESSAGE_BYTES)
 
@@ -43,6 +48,11 @@ class Ledger:
     @property
     def evaluating(self) -> bool:
         return self.cells[STARTED] > self.cells[FINISHED]
+
+    def overrule(self, status: str, message: str) -> None:
+        self.cells[STATUS] = 0
+        self._message[:] = bytes(MESSAGE_BYTES)
+        self.close(status, message)
 
     def close(self, status: str, message: str = "") -> None:
         """Give the verdict, unless there is one. A long message keeps its end."""

@@ -5,7 +5,6 @@ import os
 import threading
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
 from time import perf_counter
 from typing import NoReturn
 
@@ -13,7 +12,18 @@ import numpy as np
 
 from benchmarks.isolation.clock import Clock
 from benchmarks.isolation.history import History
-from benchmarks.isolation.ledger import FAULT, FINISHED, HELPER_CPU, STARTED, Ledger
+from benchmarks.isolation.ledger import (
+    F_FINAL,
+    FAULT,
+    FINISHED,
+    HELPER_CPU,
+    OUTSIDE,
+    SCORING,
+    STARTED,
+    Ledger,
+)
+from benchmarks.isolation.limits import Limits
+from benchmarks.isolation.points import as_point, box_test
 from benchmarks.isolation.processes import own_descendants_cpu
 from benchmarks.problems import Problem
 from solvers.contract import Function, Vector
@@ -21,17 +31,6 @@ from solvers.contract import Function, Vector
 
 class RunOver(BaseException):
     """Raised through the solver to end its run. ``except Exception`` does not catch it."""
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What ends a run. Without ``f_opt`` there is no target."""
-
-    nfmax: int
-    secmax: float
-    memory_mb: int
-    tolerance: float
-    f_opt: float | None
 
 
 class Meter:
@@ -46,7 +45,9 @@ class Meter:
         leave: Callable[[], NoReturn],
     ) -> None:
         self._limits, self._ledger, self._leave = limits, ledger, leave
-        self._pid = os.getpid()
+        self._pid, self._true = os.getpid(), problem.fun
+        self._within = None if problem.bounds is None else box_test(*problem.bounds)
+        self._lock = threading.Lock()  # for solvers with threads
         self._history = History(ledger, f0, limits.f_opt, limits.tolerance)
         self._clock = Clock(ledger, problem.full_cost)
         self.fun = self._wrap(problem)
@@ -63,6 +64,19 @@ class Meter:
             self._ledger.close("secmax" if late else status, message)
         self.divert()
 
+    def close_with(self, answer: Vector) -> None:
+        """End a run that returned an answer, and evaluate that off the count and off the clock."""
+        cells = self._ledger.cells
+        with self._lock:
+            if self._ledger.status:
+                return
+            cells[SCORING] = 1
+            self.close("stopped")
+            if self._ledger.status == "stopped":  # and not late
+                inside = self._within is None or self._within(answer)
+                cells[F_FINAL] = self._true(answer) if inside else math.inf
+            cells[SCORING] = 0
+
     def divert(self) -> None:
         """Send the next call of ``fun`` through the checks that most calls skip."""
         self._clock.due = -math.inf
@@ -72,20 +86,22 @@ class Meter:
         true, observe, n = problem.fun, problem.observe, problem.n
         clock, history, cells = self._clock, self._history, self._ledger.cells
         nfmax, secmax = float(self._limits.nfmax), self._limits.secmax
+        final, within = self._limits.final, self._within
         array, double, minus_infinity = np.ndarray, np.dtype(float), -math.inf
-        lock = threading.Lock()  # for solvers with threads; `with` would cost twice as much
-        acquire, release = lock.acquire, lock.release
+        acquire, release = self._lock.acquire, self._lock.release  # `with` costs twice as much
+        lowest_seen = math.inf
         nf = 0.0  # a float, as the ledger and the clock want it
 
         def fun(x: Vector) -> float:
-            nonlocal nf
+            nonlocal nf, lowest_seen
             if type(x) is not array or x.dtype is not double or x.ndim != 1 or len(x) != n:
-                x = _as_point(x, n)
+                x = as_point(x, n)
             acquire()
             try:
                 start = perf_counter()
                 if start > clock.due:
                     start = self._before_evaluation()
+                outside = within is not None and not within(x)
                 cells[STARTED] = nf + 1.0
                 try:
                     f = true(x)
@@ -94,7 +110,12 @@ class Meter:
                     cells[STARTED] = nf
                     raise
                 except BaseException:
-                    self._end(FAULT, f"the objective raised:\n{traceback.format_exc()}")
+                    if not outside:  # beyond its bounds a function need not be defined
+                        self._end(FAULT, f"the objective raised:\n{traceback.format_exc()}")
+                    seen = math.nan
+                if outside:
+                    cells[OUTSIDE] += 1.0
+                    f = math.inf
                 end = perf_counter()
                 cells[FINISHED] = nf = nf + 1.0
                 clock.inside += end - start
@@ -104,10 +125,14 @@ class Meter:
                     sec = clock.estimate(nf, end)
                     if sec > secmax:
                         self._end("secmax")
-                    if history.add(nf, sec, f):
+                    if history.add(nf, sec, f) and not final:
                         self._end("solved")
+                if final and minus_infinity < seen < lowest_seen and not outside:
+                    lowest_seen, cells[F_FINAL] = seen, f
                 if nf >= nfmax:
-                    self._end("nfmax")
+                    if not final:
+                        self._end("nfmax")
+                    self.divert()  # the solver may still return its answer
                 return seen
             finally:
                 release()
@@ -120,20 +145,13 @@ class Meter:
         if self._ledger.status:
             self._leave()
         nf = self._ledger.cells[FINISHED]
-        if self._clock.read(nf, after_evaluation=False) > self._limits.secmax:
+        sec = self._clock.read(nf, after_evaluation=False)
+        if nf >= self._limits.nfmax:
+            self._end("nfmax")
+        if sec > self._limits.secmax:
             self._end("secmax")
         return perf_counter()
 
     def _end(self, status: str, message: str = "") -> NoReturn:
         self.close(status, message, after_evaluation=True)
         raise RunOver(status)
-
-
-def _as_point(x: object, n: int) -> Vector:
-    """Convert what a solver passed. A wrong point is the solver's error, not the problem's."""
-    if np.iscomplexobj(x):  # type: ignore[arg-type]
-        raise TypeError("fun takes real numbers, and was given complex ones")
-    point = np.array(x, dtype=float)
-    if point.size != n:
-        raise ValueError(f"fun takes {n} numbers, and was given an array of shape {point.shape}")
-    return point.reshape(n)

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 import psutil
 
-from benchmarks.isolation.ledger import CPU, HELPER_CPU, SEC, Ledger
-from benchmarks.isolation.meter import Limits
+from benchmarks.isolation.ledger import CPU, HELPER_CPU, SCORING, SEC, Ledger
+from benchmarks.isolation.limits import Limits
 from benchmarks.isolation.processes import cpu_seconds, is_busy, kill_all, resident_bytes
 
 POLL = 0.05  # seconds between looks
@@ -43,7 +43,7 @@ class Watchdog:
         passed, self._looked = min(now - self._looked, 4 * POLL), now
         if self._ledger.status:
             self._overtime += passed
-            return self._overtime > GRACE
+            return self._overtime > GRACE + self._ledger.cells[SCORING] * self._limits.secmax
         with suppress(psutil.Error):  # it has just ended
             self._account(now, passed)
             self.verdict = self._over_time() or self._over_memory()

@@ -17,7 +17,8 @@ import cloudpickle
 import psutil
 
 from benchmarks.isolation.ledger import Ledger
-from benchmarks.isolation.meter import Limits, Meter
+from benchmarks.isolation.limits import Limits
+from benchmarks.isolation.meter import Meter
 from benchmarks.measure.peak import peak_megabytes
 from benchmarks.problems import load, select
 from benchmarks.runner.pool import Pool

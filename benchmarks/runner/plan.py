@@ -29,7 +29,7 @@ def tasks_of(selection: Selection) -> list[Task]:
         for instance in selection.instances
         for seed in study.seeds
         for e in selection.entrants
-        if e.solver
+        if e.solver and e.meets(instance)
     ]
 
 
@@ -70,6 +70,9 @@ def updated_manifest(old: Manifest | None, selection: Selection) -> Manifest:
     if old:
         _carry_over(old, manifest, selection)
     manifest.instances |= {i.name: case_of(i, study.setting) for i in selection.instances}
+    bounded = dict.fromkeys(old.bounded if old else (), True)
+    bounded |= {i.name: i.bounded for i in (*study.instances, *selection.instances)}
+    manifest.bounded = [name for name in manifest.instances if bounded.get(name)]
     for entrant in selection.entrants:
         if entrant.solver:
             limits = selection.secmax_of(entrant), study.memory_mb
@@ -104,4 +107,4 @@ def _carry_over(old: Manifest, manifest: Manifest, selection: Selection) -> None
 
 def _enrolled(solver: Solver, secmax: float, memory_mb: int) -> Enrolled:
     identity = solver.fingerprint, solver.origin, solver.version, solver.options
-    return Enrolled(*identity, secmax, memory_mb)
+    return Enrolled(*identity, secmax, memory_mb, takes_bounds=solver.takes_bounds)

@@ -43,13 +43,12 @@ def run_study(
     if not scheduler:
         check_backend(selection.study.setting.backend)
     lender = None if baseline is None else read_contents(baseline)
-    if lender is None and not any(entrant.solver for entrant in selection.entrants):
-        reasons = " ".join(entrant.unavailable for entrant in selection.entrants)
-        raise ConfigError(f"every solver asked for is unavailable. {reasons}")
+    if lender is None:
+        _require_a_run(selection)
     with Writer(out) as store:
         manifest = updated_manifest(store.manifest, selection)
         loan = borrow(lender, manifest, selection) if lender else Loan()
-        for note in (*store.notes, *loan.notes):
+        for note in (*store.notes, *loan.notes, *manifest.left_out_notes()):
             say(note)
         for entrant in selection.entrants:
             if entrant.unavailable and entrant.label not in loan.solvers:
@@ -67,6 +66,19 @@ def run_study(
         summary = _make(missing, place, store) if missing else Summary()
         summary.stored = len(manifest.current(store.records))
         return summary
+
+
+def _require_a_run(selection: Selection) -> None:
+    entrants = selection.entrants
+    if not any(entrant.solver for entrant in entrants):
+        reasons = " ".join(entrant.unavailable for entrant in entrants)
+        raise ConfigError(f"every solver asked for is unavailable. {reasons}")
+    if not any(entrant.meets(instance) for entrant in entrants for instance in selection.instances):
+        labels = ", ".join(entrant.label for entrant in entrants if entrant.solver)
+        raise ConfigError(
+            f"every problem has bounds, and no solver asked for takes them: {labels}. "
+            "A solver of your own takes them as the keyword `bounds`"
+        )
 
 
 def _make(tasks: list[Task], place: AbstractContextManager[Workers], store: Writer) -> Summary:

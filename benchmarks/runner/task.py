@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from benchmarks.isolation.meter import Limits
+from benchmarks.isolation.limits import Limits
 from benchmarks.problems import Instance
 from benchmarks.store.records import FORMAT, Record
 from benchmarks.study.model import Setting
@@ -27,6 +27,10 @@ def _seed(*parts: object) -> int:
 def case_of(instance: Instance, setting: Setting) -> str:
     """Digest what every solver faces on an instance: function, start, budget and target."""
     f_opt = setting.f_opt(instance)
+    # Only what is switched on appears, so that the digests of format 1 hold.
+    later: list[object] = [["nfmax_plus", setting.nfmax_plus]] if setting.nfmax_plus else []
+    if setting.score == "final":
+        later.append(["final", setting.tolerance])
     return _digest(
         instance.name,
         instance.fingerprint,
@@ -35,6 +39,7 @@ def case_of(instance: Instance, setting: Setting) -> str:
         setting.plain()["variation"],
         setting.nfmax_per_n,
         None if f_opt is None else [f_opt, setting.tolerance],
+        *later,
     )
 
 
@@ -66,8 +71,9 @@ class Task:
     @property
     def limits(self) -> Limits:
         setting = self.setting
-        nfmax, f_opt = setting.nfmax_per_n * self.instance.n, setting.f_opt(self.instance)
-        return Limits(nfmax, self.secmax, self.memory_mb, setting.tolerance, f_opt)
+        nfmax, f_opt = setting.nfmax(self.instance.n), setting.f_opt(self.instance)
+        final = setting.score == "final"
+        return Limits(nfmax, self.secmax, self.memory_mb, setting.tolerance, f_opt, final)
 
     @cached_property
     def case(self) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from benchmarks.store.records import FORMAT, Record, StoreError, check_format, slot_of
 
 MANIFEST = "study.json"
+_BEFORE_FORMAT_2 = {"score": "target", "nfmax_plus": 0}  # what format 1 implies of the setting
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Enrolled:
     secmax: float
     memory_mb: int
     borrowed: bool = False  # from a baseline, so the code installed here has no say
+    takes_bounds: bool = False
 
 
 @dataclass
@@ -37,6 +39,24 @@ class Manifest:
     unavailable: dict[str, str] = field(default_factory=dict)
     solvers: dict[str, Enrolled] = field(default_factory=dict)
     instances: dict[str, str] = field(default_factory=dict)  # "NAME:n" -> its case
+    bounded: list[str] = field(default_factory=list)  # those of the instances that have bounds
+
+    def left_out(self) -> dict[str, list[str]]:
+        """Return the instances that a solver does not meet, since it takes no bounds."""
+        unable = (label for label, solver in self.solvers.items() if not solver.takes_bounds)
+        return dict.fromkeys(unable, self.bounded) if self.bounded else {}
+
+    def left_out_notes(self) -> list[str]:
+        share = f"{len(self.bounded)} of {len(self.instances)}"
+        return [
+            f"{label} takes no bounds, so it is left out of the problems that have them ({share})."
+            for label in self.left_out()
+        ]
+
+    def planned(self) -> int:
+        """Count the runs of a full store."""
+        pairs = len(self.instances) * len(self.solvers) - sum(map(len, self.left_out().values()))
+        return pairs * len(self.seeds)
 
     def current(self, records: Iterable[Record]) -> list[Record]:
         """Return one record a run: that with the limits last asked for, or else the newest."""
@@ -85,6 +105,7 @@ def read_manifest(folder: Path) -> Manifest:
         plain = json.loads(path.read_bytes())
         check_format(plain.pop("format"), path)
         solvers = {label: Enrolled(**entry) for label, entry in plain.pop("solvers").items()}
+        plain["setting"] = _BEFORE_FORMAT_2 | plain["setting"]
         return Manifest(**plain, solvers=solvers)
     except StoreError:
         raise

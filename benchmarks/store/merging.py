@@ -28,12 +28,11 @@ def merge(sources: Sequence[Folder], out: Folder) -> list[str]:
         added = writer.take_in(current)
         total = len(manifest.current(writer.records))
     notes += [f"{folder}: {note}" for folder, contents in stores for note in contents.notes]
-    planned = len(manifest.instances) * len(manifest.solvers) * len(manifest.seeds)
     return [
         *notes,
         *writer.notes,
         f"Added {added} runs, and left out {len(records) - len(current)} stale or repeated ones. "
-        f"{out} holds {total} of {planned} runs.",
+        f"{out} holds {total} of {manifest.planned()} runs.",
     ]
 
 
@@ -51,6 +50,7 @@ def _combine(manifests: list[tuple[Path, Manifest]]) -> tuple[Manifest, list[str
         ]
         if changed:
             notes.append(f"{folder} has other versions, which win, of {', '.join(changed)}.")
+        whole.bounded = [k for k in whole.bounded if k not in part.instances] + part.bounded
         whole.instances |= part.instances
         whole.solvers |= part.solvers
         whole.unavailable |= part.unavailable

@@ -1,6 +1,7 @@
 """Read a store. This takes no lock, so it works while a study is running."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,11 +11,6 @@ from benchmarks.store.records import Folder, Record, StoreError, read_records
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_COLUMNS = [
-    *("problem", "n", "solver", "seed", "status", "nf", "sec", "f0", "f_best", "f_opt"),
-    *("history", "message", "own_sec", "machine", "secmax"),
-]
 
 
 @dataclass(frozen=True)
@@ -38,13 +34,11 @@ def read_contents(folder: Folder) -> Contents:
 
 def read_store(folder: Folder) -> tuple["pd.DataFrame", dict[str, Any]]:
     """Return the current runs, and the keyword arguments of ``profiles.StudyInfo``."""
-    import pandas as pd  # slow to import, and only reports need it
+    from benchmarks.store.table import run_table  # slow to import, and only reports need it
 
     contents = read_contents(folder)
     current = contents.current()
-    runs = pd.DataFrame(current, columns=_COLUMNS)
-    runs = runs.astype(dict.fromkeys(("sec", "f0", "f_best", "f_opt", "own_sec", "secmax"), float))
-    return runs, _describe(contents, current)
+    return run_table(current, contents.manifest.setting["tolerance"]), _describe(contents, current)
 
 
 def _describe(contents: Contents, current: list[Record]) -> dict[str, Any]:
@@ -56,7 +50,6 @@ def _describe(contents: Contents, current: list[Record]) -> dict[str, Any]:
         if manifest.secmax in limits or not limits
         else max(limits, key=limits.__getitem__)
     )
-    sizes = (name.rpartition(":") for name in manifest.instances)
     groups = {
         name: tuple(label for label in labels if label in solvers)
         for name, labels in manifest.groups.items()
@@ -66,25 +59,29 @@ def _describe(contents: Contents, current: list[Record]) -> dict[str, Any]:
         "tolerance": manifest.setting["tolerance"],
         "secmax": usual,
         "nfmax_per_n": manifest.setting["nfmax_per_n"],
+        "nfmax_plus": manifest.setting["nfmax_plus"],
+        "score": manifest.setting["score"],
         "band": manifest.band,
-        "instances": tuple((problem, int(n)) for problem, _, n in sizes),
+        "instances": _pairs(manifest.instances),
         "solvers": tuple(solvers),
         "seeds": tuple(manifest.seeds),
         "groups": {name: labels for name, labels in groups.items() if labels},
         "origins": {label: solver.origin for label, solver in solvers.items()},
         "versions": {label: solver.version for label, solver in solvers.items() if solver.version},
         "unavailable": {k: why for k, why in manifest.unavailable.items() if k not in solvers},
-        "notes": (*_setting_notes(manifest), *contents.notes),
+        "left_out": {label: _pairs(names) for label, names in manifest.left_out().items()},
+        "bounded": bool(manifest.bounded),
+        "borrowed": tuple(label for label, solver in solvers.items() if solver.borrowed),
+        "variation": ", ".join(f"{k} = {v}" for k, v in manifest.setting["variation"].items()),
+        "notes": _notes(contents),
     }
 
 
-def _setting_notes(manifest: Manifest) -> list[str]:
-    notes = []
-    if variation := manifest.setting["variation"]:
-        terms = ", ".join(f"{name} = {value}" for name, value in variation.items())
-        notes.append(f"The problems are varied: {terms}.")
-    if manifest.setting["optimum"] == "local":
-        notes.append("f_opt is the local reference value, not the best known one.")
-    if borrowed := [label for label, solver in manifest.solvers.items() if solver.borrowed]:
-        notes.append(f"Taken from a baseline: {', '.join(borrowed)}.")
-    return notes
+def _pairs(instances: Iterable[str]) -> tuple[tuple[str, int], ...]:
+    return tuple((problem, int(n)) for problem, _, n in (i.rpartition(":") for i in instances))
+
+
+def _notes(contents: Contents) -> tuple[str, ...]:
+    if contents.manifest.setting["optimum"] == "local":
+        return "f_opt is the local reference value, not the best known one.", *contents.notes
+    return tuple(contents.notes)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-FORMAT = 1
+FORMAT = 2
 
 Folder = str | os.PathLike[str]
 Record = dict[str, Any]
@@ -19,6 +19,12 @@ _FIELDS: dict[str, type | tuple[type, ...]] = {
     "f_opt": (*_NUMBER, type(None)),
     "machine": str,
     "history": list,
+}
+# Format 1 has none of these, and the last two belong to final scoring.
+_OPTIONAL: dict[str, type | tuple[type, ...]] = {
+    "outside": int,
+    "ended": str,
+    "f_final": (*_NUMBER, type(None)),
 }
 
 
@@ -57,7 +63,13 @@ def decode(line: bytes, path: Path) -> Record | None:
         return None
     check_format(record.get("format"), path)
     whole = all(isinstance(record.get(name, ...), kind) for name, kind in _FIELDS.items())
-    return record if whole else None
+    whole &= all(isinstance(record[k], kind) for k, kind in _OPTIONAL.items() if k in record)
+    return record if whole and all(map(_is_point, record["history"])) else None
+
+
+def _is_point(point: object) -> bool:
+    """An empty history is whole: it belongs to a run that never came down to f0."""
+    return type(point) is list and len(point) == 3 and {*map(type, point)} <= {*_NUMBER}
 
 
 def read_records(folder: Path) -> tuple[list[Record], list[str]]:

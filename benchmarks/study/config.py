@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from benchmarks.problems import Instance, Variation
 from benchmarks.problems.backends import BACKENDS
-from benchmarks.problems.catalogue import BANDS, OPTIMA
+from benchmarks.problems.catalogue import BANDS, COLLECTIONS, OPTIMA
 from benchmarks.problems.variation import STARTS
 from benchmarks.study import values
 from benchmarks.study.entrants import Roster, solver_entry
 from benchmarks.study.instances import find_instances
-from benchmarks.study.model import Setting, Study
+from benchmarks.study.model import SCORES, Setting, Study
 from benchmarks.study.values import Check, ConfigError, located
 
 MOST_SEEDS = 10_000
@@ -42,9 +43,9 @@ def _seeds(value: Any) -> tuple[int, ...]:
 def _variation(value: Any) -> Variation:
     checks: dict[str, Check] = {
         "start": values.one_of(*STARTS),
-        "permute": values.flag,
-        "relative_noise": values.number,
-        "absolute_noise": values.number,
+        **dict.fromkeys(("permute", "rescale", "rotate"), values.flag),
+        **dict.fromkeys(("relative_noise", "absolute_noise", "gap_noise"), values.number),
+        **dict.fromkeys(("f_scale", "f_offset"), values.number),
         "digits": values.count,
     }
     _refuse_stray_keys(value)
@@ -67,6 +68,7 @@ KEYS: dict[str, Check] = {
     "extends": values.text,
     "name": _name,
     "band": values.one_of(*BANDS),
+    "collection": values.one_of(*COLLECTIONS),
     "problems": values.list_of(values.text),
     "min_n": values.count,
     "max_n": values.count,
@@ -75,7 +77,9 @@ KEYS: dict[str, Check] = {
     "on_request": values.list_of(values.text),
     "secmax": values.positive,
     "nfmax_per_n": values.count,
+    "nfmax_plus": partial(values.count, least=0),
     "tolerance": values.fraction,
+    "score": values.one_of(*SCORES),
     "memory_mb": values.count,
     "seeds": _seeds,
     "incremental": values.flag,
@@ -179,7 +183,7 @@ def _on_request(config: _Config, roster: Roster) -> frozenset[str]:
 def _instances(config: _Config, setting: Setting) -> tuple[Instance, ...]:
     names, sizes = config.values.get("problems"), config.pick("min_n", "max_n")
     with config.at("problems") as base:
-        instances = find_instances(names, setting, base, **sizes)
+        instances = find_instances(names, setting, base, **sizes, **config.pick("collection"))
         if not instances:
             asked = "".join(f", {key} = {value}" for key, value in sizes.items())
             raise ConfigError(f"no instance is selected{asked}")

@@ -14,14 +14,15 @@ def find_instances(
     base: Path,
     min_n: int | None = None,
     max_n: int | None = None,
+    collection: str = "paper",
 ) -> tuple[Instance, ...]:
-    """Look up ``NAME``, ``NAME:n`` and ``file.py:function``; no names mean the whole catalogue.
+    """Look up ``NAME``, ``NAME:n`` and ``file.py:function``; no names mean the whole collection.
 
-    The range of n narrows the catalogue and its families, not what is named exactly.
+    The range of n narrows the collection and its families, not what is named exactly.
     """
     optimum = "local" if setting.optimum == "local" else "best"
     if names is None:
-        return tuple(select(None, min_n, max_n, setting.backend, optimum))
+        return tuple(select(None, min_n, max_n, setting.backend, optimum, collection))
     found: list[Instance] = []
     for name in names:
         if _names_a_function(name):

@@ -8,6 +8,8 @@ from typing import Any
 from benchmarks.problems import Instance, Variation
 from solvers import Solver, Unavailable
 
+SCORES = ("target", "final")
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -19,6 +21,11 @@ class Setting:
     backend: str = "s2mpj"
     optimum: str = "best"
     variation: Variation = field(default_factory=Variation)
+    score: str = "target"
+    nfmax_plus: int = 0
+
+    def nfmax(self, n: int) -> int:
+        return self.nfmax_per_n * n + self.nfmax_plus
 
     def f_opt(self, instance: Instance) -> float | None:
         """Return the value that runs on an instance aim at, if they have a target."""
@@ -42,6 +49,10 @@ class Entrant:
     @property
     def solver(self) -> Solver | None:
         return self._found[0]
+
+    def meets(self, instance: Instance) -> bool:
+        """Say whether the solver is there and can run on an instance."""
+        return self.solver is not None and (self.solver.takes_bounds or not instance.bounded)
 
     @property
     def unavailable(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.problems import Instance
+from benchmarks.problems import Instance, select
 from benchmarks.study.entrants import Roster
 from benchmarks.study.instances import distinct, find_instances
 from benchmarks.study.model import Entrant, Study
@@ -44,7 +44,11 @@ def choose(
         raise ConfigError(
             f"{study.name} has no solvers: list some under `solvers`, or in --solvers"
         )
-    return Selection(study, entrants, instances or study.instances, named, secmax)
+    instances = instances or study.instances
+    with located("variation"):
+        for instance in instances:
+            instance.check(study.setting.variation)
+    return Selection(study, entrants, instances, named, secmax)
 
 
 def _entrants(study: Study, names: Sequence[str]) -> tuple[tuple[Entrant, ...], frozenset[str]]:
@@ -93,4 +97,4 @@ def _instances(study: Study, name: str) -> Sequence[Instance]:
 
 
 def _catalogue(study: Study) -> set[str]:
-    return {instance.problem for instance in find_instances(None, study.setting, Path())}
+    return {instance.problem for instance in select(backend=study.setting.backend, collection=None)}

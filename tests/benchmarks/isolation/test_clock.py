@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from benchmarks.isolation import clock, meter
 from benchmarks.isolation.ledger import OWN_SEC, SEC, Ledger
-from benchmarks.isolation.meter import Limits, Meter, RunOver
+from benchmarks.isolation.limits import Limits
+from benchmarks.isolation.meter import Meter, RunOver
 from benchmarks.problems import Problem
 
 

@@ -22,7 +22,7 @@ def kept(nf, f, f_opt):
     for count, value in zip(nf.tolist(), f.tolist(), strict=True):
         if value < history.best and history.add(count, 1234.5, value):
             break
-    return thin(ledger.improvements(), 7.0, f_opt)
+    return thin(ledger.improvements(), 7.0, f_opt, 1e-4)
 
 
 def cost(nf, f, q):

@@ -1,6 +1,7 @@
 """Resuming, staleness, baselines and shards, on a small study of the user's own."""
 
 import json
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -91,6 +92,8 @@ def test_a_lowered_target_makes_only_its_instance_stale(project, stored):
     [
         {"tolerance": 1e-3},
         {"nfmax_per_n": 10},
+        {"nfmax_plus": 1},
+        {"score": "final"},
         {"memory_mb": 999},
         {"secmax": 5},
         {"seeds": [7]},
@@ -201,3 +204,39 @@ def test_a_baseline_on_other_terms_is_refused_with_the_difference(project):
     go("base", solvers=["walk"])
     with pytest.raises(StoreError, match=r"tolerance is 0\.0001 against 0\.01"):
         go(study=load_study("study.toml", tolerance=0.01), baseline="base")
+
+
+BOXED = """
+def problems():
+    yield dict(name="box", fun=lambda x: x @ x, x0=[2.0], f_opt=1.0, bounds=[(1, 3)])
+
+def solve(fun, x0, bounds=None):
+    fun(0 * x0 if bounds is None else bounds[0])
+"""
+
+
+def test_a_solver_that_takes_no_bounds_is_left_out_of_problems_that_have_them(project):
+    (project / "boxed.py").write_text(BOXED)
+    said, both = [], ["bowl2", "boxed.py:problems"]
+    assert go(solvers=["walk", "boxed.py:solve"], problems=both, say=said.append) == 3
+    assert any("walk takes no bounds" in line for line in said)
+    assert go(solvers=["walk"], problems=["bowl3"]) == 1
+    assert "holds 4 of 5 runs" in merge(["out"], "clean")[-1]
+    runs, info = read_store("clean")
+    assert set(runs.status) == {"solved"}
+    assert info["left_out"] == {"walk": (("box", 1),)}
+    with pytest.raises(ConfigError, match="no solver asked for takes them: walk"):
+        go(solvers=["walk"], problems=["boxed.py:problems"])
+
+
+def test_the_budget_may_have_a_constant(project):
+    study = load_study("study.toml", nfmax_per_n=10, nfmax_plus=7, optimum="none")
+    go(solvers=["walk"], study=study)
+    assert list(read_store("out")[0].nf) == [27, 37, 47]
+
+
+def test_a_run_that_never_comes_down_to_f0_has_an_empty_history_and_no_hit(project):
+    (project / "far.py").write_text("def solve(fun, x0):\n    fun(x0 + 100)\n")
+    go(solvers=["far.py:solve"], problems=["bowl2"])
+    [run] = read_store("out")[0].itertuples()
+    assert (run.history, run.nf, run.f_best, math.isnan(run.nf_hit)) == ([], 1, run.f0, True)

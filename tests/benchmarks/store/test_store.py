@@ -74,7 +74,9 @@ def test_a_file_cut_anywhere_loses_only_the_torn_record(tmp_path_factory, share)
 
 
 @pytest.mark.parametrize(
-    "damage", [b"\0\0\0", b"\xff\xfe{", b"[1]", b'{"key": 1}', b"<<<<<<< HEAD"]
+    "damage",
+    [b"\0\0\0", b"\xff\xfe{", b"[1]", b'{"key": 1}', b"<<<<<<< HEAD"]
+    + [json.dumps(record(1) | wrong).encode() for wrong in ({"history": [[]]}, {"f_final": "0"})],
 )
 def test_a_damaged_line_is_named_and_costs_no_other(tmp_path, damage):
     path = fill(tmp_path, [1, 2]) / "runs/A.jsonl"
