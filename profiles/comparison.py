@@ -1,4 +1,4 @@
-"""Scored runs laid out as cases by solvers. A case is an instance with one seed."""
+"""Scored runs as cases by solvers, and the measures over them. A case is an instance and a seed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,94 +10,112 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from profiles import measures
+from profiles.layout import LEFT_OUT, MISSING, lay_out
 from profiles.runs import STATUSES, Floats
-from profiles.study import ReportError, StudyInfo
+from profiles.study import StudyInfo
 
-MISSING = -1
 SOLVED = STATUSES.index("solved")
-MAX_CELLS = 20_000_000
 _TALLIES = {
     "solved": [SOLVED],
     "nfmax": [STATUSES.index("nfmax")],
     "secmax": [STATUSES.index("secmax")],
     "failed": [STATUSES.index("stopped"), STATUSES.index("crashed")],
     "missing": [MISSING],
+    "left_out": [LEFT_OUT],
 }
 
 
 @dataclass(frozen=True)
 class Comparison:
-    runs: pd.DataFrame
-    cases: pd.DataFrame  # problem, n, seed: every instance with every seed, sorted
+    """The solvers, with the fields of their ``Layout``."""
+
     solvers: tuple[str, ...]
-    cells: NDArray[np.intp]  # cases by solvers: the position in ``runs``, or MISSING
+    runs: pd.DataFrame
+    cases: pd.DataFrame
+    cells: NDArray[np.intp]
+    repeats: NDArray[np.bool_]
 
     @classmethod
     def of(cls, runs: pd.DataFrame, solvers: Sequence[str], study: StudyInfo) -> Self:
-        """Lay out the solvers' runs over the cases that were planned or that any solver ran."""
-        instances = _instances(runs, study)
-        seeds = np.union1d(runs["seed"].unique(), np.array(study.seeds, dtype=np.int64))
-        if len(instances) * len(seeds) * len(solvers) > MAX_CELLS:
-            raise ReportError(
-                f"{len(instances)} instances, {len(seeds)} seeds and {len(solvers)} solvers make "
-                f"more than {MAX_CELLS:,} combinations; solvers must share instances and seeds"
-            )
-        column = pd.Index(solvers).get_indexer(runs["solver"])
-        runs = runs[column >= 0].reset_index(drop=True)
-        instance = instances.get_indexer(pd.MultiIndex.from_frame(runs[["problem", "n"]]))
-        row = instance * len(seeds) + np.searchsorted(seeds, runs["seed"])
-        cells = np.full((len(instances) * len(seeds), len(solvers)), MISSING)
-        cells[row, column[column >= 0]] = np.arange(len(runs))
-        cases = instances.repeat(len(seeds)).to_frame(index=False)
-        return cls(runs, cases.assign(seed=np.tile(seeds, len(instances))), tuple(solvers), cells)
+        return cls(tuple(solvers), *lay_out(runs, solvers, study))
 
     def among(self, solvers: Sequence[str]) -> Self:
         """Compare only these solvers, in this order."""
-        cells = self.cells[:, pd.Index(self.solvers).get_indexer(solvers)]
-        return replace(self, solvers=tuple(solvers), cells=cells)
+        columns = pd.Index(self.solvers).get_indexer(solvers)
+        cells, repeats = self.cells[:, columns], self.repeats[:, columns]
+        return replace(self, solvers=tuple(solvers), cells=cells, repeats=repeats)
 
     def ranked(self) -> Self:
-        """Put the most robust solver first; the nf efficiency and then the name break ties."""
-        keys = ["solved", "nf_eff", "solver"]
+        """Order by the share solved of a solver's own runs, then by nf efficiency and name."""
+        keys = ["share", "nf_eff", "solver"]
         order = self.summary.sort_values(keys, ascending=[False, False, True])
         return self.among(list(order.index))
 
     def values(self, column: str) -> Floats:
-        """Return a numeric column of the runs as cases by solvers, NaN where a run is missing."""
-        return np.append(self.runs[column].to_numpy(dtype=float), np.nan)[self.cells]
+        """Return a numeric column of the runs as cases by solvers, NaN where there is no run."""
+        return np.append(self.runs[column].to_numpy(dtype=float), [np.nan, np.nan])[self.cells]
 
     def costs(self, measure: str) -> Floats:
-        """Return the cost matrix of ``measures`` for "nf" or "sec"."""
-        costs = np.maximum(self.values(measure), measures.FLOORS[measure])
+        """Return the cost matrix of ``measures`` for "nf", "sec" or "nf_hit"."""
+        costs = np.maximum(self.values(measure), measures.FLOORS[measure.removesuffix("_hit")])
         # A solver without times takes no part in sec, with its failures or its successes.
         untimed = (np.isnan(costs) & (self.status == SOLVED)).any(axis=0)
-        costs[self.status > SOLVED] = np.inf
+        failed = np.isnan(costs) & self.ran if measure == "nf_hit" else self.status > SOLVED
+        costs[failed] = np.inf
         costs[:, untimed] = np.nan
+        costs[self.uncontested] = np.nan
         return costs
 
     def scores(self, measure: str) -> Floats:
         """Return what each case adds, in percent, to the share "solved" or to an efficiency."""
-        if measure == "solved":
-            return np.where(self.status == MISSING, np.nan, 100.0 * (self.status == SOLVED))
-        return measures.efficiencies(self.costs(measure.removesuffix("_eff")))
+        if measure != "solved":
+            return measures.efficiencies(self.costs(measure.removesuffix("_eff")))
+        solved = np.where(self.ran, 100.0 * (self.status == SOLVED), np.nan)
+        if self.repeats.any():  # so that each of a solver's own seeds has the same weight
+            own = np.where(self.repeats, np.nan, solved.reshape(self.instances, self.seeds, -1))
+            means = measures.column_means(own.swapaxes(0, 1))
+            solved = np.where(self.repeats, means[:, None], own).reshape(solved.shape)
+        return solved
+
+    def count(self, amounts: NDArray[np.bool_] | Floats) -> Floats:
+        """Sum each solver's column over the instances, as a mean over its own seeds."""
+        sums = np.nansum(amounts.reshape(self.instances, self.seeds, -1), axis=0)
+        return np.where(self.repeats, 0, sums).sum(axis=0) / (~self.repeats).sum(axis=0)
 
     @cached_property
     def status(self) -> NDArray[np.int8]:
-        """Positions in STATUSES, or MISSING."""
-        return np.append(self.runs["status"].cat.codes, np.int8(MISSING))[self.cells]
+        """Positions in STATUSES, or MISSING or LEFT_OUT."""
+        absent = np.array([LEFT_OUT, MISSING], dtype=np.int8)  # indexed by themselves, from the end
+        return np.append(self.runs["status"].cat.codes, absent)[self.cells]
+
+    @cached_property
+    def ran(self) -> NDArray[np.bool_]:
+        return self.cells >= 0
+
+    @cached_property
+    def uncontested(self) -> NDArray[np.bool_]:
+        """The cases that only one of several solvers ran. It would win them all."""
+        return (self.ran.sum(axis=1) == 1) & (len(self.solvers) > 1)
 
     @cached_property
     def cost_measures(self) -> tuple[str, ...]:
         return ("nf", "sec") if self.runs["sec"].notna().any() else ("nf",)
 
     @cached_property
-    def machines(self) -> list[str]:
-        """The machines that the runs name."""
-        return sorted(filter(None, self.runs["machine"].unique()))
+    def families(self) -> NDArray[np.intp]:
+        """The number of each case's family."""
+        named = self.runs.drop_duplicates("problem")
+        family = dict(zip(named["problem"], named["family"], strict=True))
+        return pd.factorize(self.cases["problem"].map(lambda name: family.get(name, name)))[0]
 
     @cached_property
+    def machines(self) -> list[str]:
+        """The machines that the timed runs name."""
+        return sorted(filter(None, self.runs["machine"][self.runs["sec"].notna()].unique()))
+
+    @property
     def seeds(self) -> int:
-        return self.cases["seed"].nunique()
+        return len(self.repeats)
 
     @property
     def instances(self) -> int:
@@ -110,35 +128,33 @@ class Comparison:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A row a solver: counts of instances (means over the seeds), and percentages."""
-        counts = {
-            name: np.isin(self.status, codes).sum(axis=0) / self.seeds
-            for name, codes in _TALLIES.items()
-        }
+        """A row a solver: counts of instances (means over its seeds), and percentages."""
+        counts = {name: self.count(np.isin(self.status, codes)) for name, codes in _TALLIES.items()}
+        own = self.ran & ~np.tile(self.repeats, (self.instances, 1))
+        share = 100 * (own & (self.status == SOLVED)).sum(axis=0) / own.sum(axis=0)
         means = {
-            name: measures.column_means(self.scores(measure))
-            for name, measure in (("share", "solved"), ("nf_eff", "nf"), ("sec_eff", "sec"))
+            f"{cost}_eff": measures.column_means(self.scores(cost)) for cost in measures.FLOORS
         }
-        return pd.DataFrame(counts | means, index=pd.Index(self.solvers, name="solver"))
+        index = pd.Index(self.solvers, name="solver")
+        return pd.DataFrame(counts | {"share": share} | means, index=index)
 
-    def curves(self, kind: str, measure: str, solvers: Sequence[str]) -> dict[str, measures.Curve]:
+    def curves(
+        self, kind: str, measure: str, solvers: Sequence[str], all_instances: bool = False
+    ) -> dict[str, measures.Curve]:
         """Return the "data" or "performance" profiles of some solvers, measured against all."""
         costs = self.costs(measure)
         if kind == "data":
             ratios = measures.cost_ratios(costs, self.cases["n"].to_numpy())
         else:
             ratios = measures.performance_ratios(costs)
+        if all_instances:
+            ratios[np.isinf(costs)] = np.inf
         return {name: measures.profile(ratios[:, self.solvers.index(name)]) for name in solvers}
 
     def missing(self) -> pd.DataFrame:
         """Return the problem, n, solver and seed of each missing run."""
-        column, row = np.nonzero(self.cells.T == MISSING)
+        absent = (self.cells == MISSING) & ~np.tile(self.repeats, (self.instances, 1))
+        column, row = np.nonzero(absent.T)
         missing = self.cases.iloc[row].reset_index(drop=True)
         missing.insert(2, "solver", pd.Categorical.from_codes(column, self.solvers))
         return missing
-
-
-def _instances(runs: pd.DataFrame, study: StudyInfo) -> pd.MultiIndex:
-    present = runs[["problem", "n"]].drop_duplicates()
-    pairs = {*zip(present["problem"], present["n"], strict=True), *map(tuple, study.instances)}
-    return pd.MultiIndex.from_tuples(sorted(pairs), names=["problem", "n"])

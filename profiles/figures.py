@@ -11,7 +11,7 @@ from profiles import caveats, drawing
 from profiles.escaping import file_name, plain, write_csv
 from profiles.intervals import LEVEL
 from profiles.measures import FLOORS, Curve, log_ratios
-from profiles.runs import ROUNDING, Floats, instance_names, quotient
+from profiles.runs import ROUNDING, Floats, descent, instance_names
 from profiles.view import View
 
 _COSTS = {"nf": "evaluations", "sec": "seconds"}
@@ -72,15 +72,17 @@ def convergence_figure(view: View, instance: str) -> Figure:
     runs = view.recorded[view.recorded["solver"].isin(view.drawn)].dropna(subset="history")
     runs = runs[np.array(instance_names(runs), dtype=object) == instance]
     figure, panels = drawing.panels(1, 2, legend=view.drawn)
-    qs = [quotient(run.history[:, 2], run.f0, run.f_opt) for run in runs.itertuples()]
+    descents = [descent(run) for run in runs.itertuples()]
+    qs = [q for _, _, q in descents]
     target = view.tolerance or 1.0
     bottom = max(min([target, *(q[q > 0].min(initial=1) for q in qs)]), target * 1e-4) / 3
-    for column, (axes, cost) in enumerate(zip(panels, _COSTS, strict=True)):
+    for axes, cost in zip(panels, _COSTS, strict=True):
         axes.set(xscale="log", yscale="log", xlabel=_COSTS[cost], ylabel="$q$", ylim=(bottom, 2))
         axes.set_title(f"{plain(instance)} in {cost}{_clock_warning(view, cost)}", parse_math=False)
         axes.axhline(target, color="0.5", linewidth=0.6, zorder=1)
-        for run, q in zip(runs.itertuples(), qs, strict=True):
-            x = np.maximum(np.append(run.history[:, column], getattr(run, cost)), FLOORS[cost])
+        for run, (nf, sec, q) in zip(runs.itertuples(), descents, strict=True):
+            nf, sec = np.append(nf, run.nf), np.append(sec, run.sec)
+            x = np.maximum(nf if cost == "nf" else sec + view.evaluation_cost * nf, FLOORS[cost])
             drawing.run_line(
                 axes, x, np.maximum(np.append(q, q[-1]), bottom), view.styles[run.solver]
             )
@@ -164,7 +166,7 @@ def _draw_log_ratios(axes: Axes, view: View, ratios: Floats) -> None:
 
 
 def _clock_warning(view: View, cost: str) -> str:
-    mixed = cost == "sec" and view.comparison.runs["machine"].nunique() > 1
+    mixed = cost == "sec" and len(view.comparison.machines) > 1
     return " (mixed machines)" if mixed else ""
 
 

@@ -1,7 +1,7 @@
 """Bootstrap intervals for the share solved and the efficiencies, and for paired differences.
 
 The sizes of one problem tend to be solved or missed together, so the unit that is drawn is the
-family: a problem with all its sizes and seeds.
+family: a problem and its siblings, with all their sizes and seeds.
 """
 
 import numpy as np
@@ -31,8 +31,7 @@ def intervals(comparison: Comparison, against: str | None = None) -> pd.DataFram
     scores = [comparison.scores(name) for name in names]
     leaders = [solvers.index(against) if against else _leader(values) for values in scores]
     gaps = [values - values[:, [leader]] for values, leader in zip(scores, leaders, strict=True)]
-    families, _ = pd.factorize(comparison.cases["problem"])
-    own, paired = np.split(_estimate(np.hstack(scores + gaps), families), 2, axis=1)
+    own, paired = np.split(estimate(np.hstack(scores + gaps), comparison.families), 2, axis=1)
     return pd.DataFrame(
         {
             "measure": np.repeat(names, len(solvers)),
@@ -49,7 +48,7 @@ def _leader(scores: Floats) -> int:
     return int(np.argmax(np.nansum(scores, axis=0)))
 
 
-def _estimate(values: Floats, families: np.ndarray) -> Floats:
+def estimate(values: Floats, families: np.ndarray) -> Floats:
     """Return three rows: the mean of each column, and the ends of its percentile interval."""
     grouped = pd.DataFrame(values).groupby(families)
     sums, counts = grouped.sum().to_numpy(), grouped.count().to_numpy(dtype=float)

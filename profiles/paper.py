@@ -33,7 +33,7 @@ def side_by_side(comparison: Comparison, band: str) -> pd.DataFrame:
     if not common:
         return pd.DataFrame()
     ours = comparison.among(common).ranked().summary
-    ours = ours.assign(instances=comparison.instances - ours["missing"])
+    ours = ours.assign(instances=comparison.instances - ours["missing"] - ours["left_out"])
     columns = ["instances", "solved", *MEASURES]
     return ours[columns].join(theirs[columns].add_prefix("paper_"))
 

@@ -13,8 +13,9 @@ from profiles.runs import KEY, REQUIRED, STATUSES
 from profiles.sheet import Sheet, read_sheet
 from profiles.study import ReportError
 
-_COUNTS = ("n", "seed", "nf")
-_REALS = ("sec", "f0", "f_best", "f_opt")
+_COUNTS = ("n", "seed", "nf", "nf_hit", "outside")
+_REALS = ("sec", "f0", "f_best", "f_opt", "sec_hit", "q_final")
+_OPTIONAL = ("seed", "family", "nf_hit", "outside", *_REALS)
 _STATUS_WORDS = {status: status for status in STATUSES} | {"failed": "stopped"}
 _LARGEST_COUNT = 2**53
 
@@ -22,13 +23,14 @@ _LARGEST_COUNT = 2**53
 def read_runs(path: str | os.PathLike[str], encoding: str | None = None) -> pd.DataFrame:
     """Return the runs in a file with the columns ``problem,n,solver,status,nf``.
 
-    ``sec``, ``seed``, ``f0``, ``f_best`` and ``f_opt`` are optional, and other columns are
-    ignored. Whatever had to be assumed is listed in the result's ``attrs["notes"]``.
+    ``sec``, ``seed``, ``f0``, ``f_best``, ``f_opt``, ``family``, ``outside``, ``nf_hit``,
+    ``sec_hit`` and ``q_final`` are optional, and other columns are ignored.
+    Whatever had to be assumed is listed in the result's ``attrs["notes"]``.
 
     Raises:
         ReportError: with the line, for a row that is wrong, ambiguous or there twice.
     """
-    sheet = read_sheet(Path(path), REQUIRED, ("seed", *_REALS), encoding)
+    sheet = read_sheet(Path(path), REQUIRED, _OPTIONAL, encoding)
     for name in ("problem", "n", "solver", "status"):
         sheet.refuse(sheet.is_empty(name), name, "is empty")
     runs = pd.DataFrame(
@@ -39,6 +41,8 @@ def read_runs(path: str | os.PathLike[str], encoding: str | None = None) -> pd.D
             **read_numbers(sheet, _COUNTS, _REALS),
         }
     )
+    if "family" in sheet.columns:
+        runs["family"] = pd.Series(_names(sheet, "family")).mask(sheet.is_empty("family"))
     if "seed" not in runs or runs["seed"].isna().all():
         runs["seed"] = 0.0
     _check_numbers(sheet, runs)
@@ -72,8 +76,9 @@ def _check_numbers(sheet: Sheet, runs: pd.DataFrame) -> None:
         if name == "nf":  # an unsolved run needs no cost
             wrong &= solved | ~(values.isna() | (values == np.inf))
         sheet.refuse(wrong, name, f"must be a whole number, {least} or more")
+    for name in runs.columns.intersection(["sec", "nf_hit", "sec_hit", "outside"]):
+        sheet.refuse(runs[name] < 0, name, "is negative")
     if "sec" in runs:
-        sheet.refuse(runs["sec"] < 0, "sec", "is negative")
         sheet.refuse(solved & np.isinf(runs["sec"]), "sec", "must be finite for a solved run")
 
 

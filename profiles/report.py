@@ -18,7 +18,15 @@ from profiles.view import View
 PARTS = ("tables", "figures", "page")
 # Files that only some reports have. One left by an earlier report would contradict this one.
 _OCCASIONAL = {
-    "tables": ("missing.csv", "paper.csv", "paper.md", "paper.tex"),
+    "tables": (
+        "missing.csv",
+        "paper.csv",
+        "paper.md",
+        "paper.tex",
+        "ratios.csv",
+        "ratios.md",
+        "ratios.tex",
+    ),
     "figures": ("log-ratio.csv", "log-ratio.pdf", "log-ratio.png"),
     "page": ("index.html",),
 }
@@ -31,6 +39,9 @@ def write_report(
     solvers: Sequence[str] | None = None,
     tolerance: float | None = None,
     *,
+    score: str | None = None,
+    evaluation_cost: float = 0.0,
+    families: str | None = None,
     parts: Collection[str] = PARTS,
     plot: Sequence[str] | None = None,
     pair: Sequence[str] | None = None,
@@ -45,7 +56,10 @@ def write_report(
         out_dir: the folder, made if need be.
         study: the limits and the plan.
         solvers: the solvers and groups to compare; all by default.
-        tolerance: a looser q than the study's, scored from the histories.
+        tolerance: a looser q than the study's, scored from the histories; for final answers, any.
+        score: "target" scores a study of final answers by its first hits.
+        evaluation_cost: seconds to add to the time of each evaluation.
+        families: "tuning" or "held-out", to compare on those families only.
         parts: which of "tables", "figures" and "page" to write.
         plot: the solvers and groups to draw. By default the five most robust, and those that
             ``solvers`` names one by one.
@@ -62,6 +76,9 @@ def write_report(
         study or StudyInfo(),
         solvers=solvers,
         tolerance=tolerance,
+        score=score,
+        evaluation_cost=evaluation_cost,
+        families=families,
         plot=plot,
         pair=pair,
         against=against,
@@ -95,5 +112,6 @@ def _write(view: View, folder: Path, parts: Collection[str]) -> list[str]:
             (folder / stale).unlink(missing_ok=True)
         for file in list(draft.iterdir()):
             file.replace(folder / file.name)
-    shown = [as_text(table) for stem, table in tables.items() if stem != "intervals"]
+    hidden = ["intervals", *["ratios"] * (view.against is None)]
+    shown = [as_text(table) for stem, table in tables.items() if stem not in hidden]
     return [*shown, *(textwrap.fill(plain(remark), WIDTH) + "\n" for remark in remarks if remark)]

@@ -1,4 +1,6 @@
-"""The table of runs: its columns, its checks, and the score of each run (§5.3.1)."""
+"""The table of runs: its columns, its checks, and the quotient q (§5.3.1)."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,8 @@ REQUIRED = ("problem", "n", "solver", "status", "nf")
 KEY = ["problem", "n", "solver", "seed"]
 COLUMNS = [*KEY, "status", "nf", "sec", "f0", "f_best", "f_opt", "q"]
 ROUNDING = 1e-12  # a q this little below 0 says nothing against f_opt
-_NUMBERS = ("nf", "sec", "f0", "f_best", "f_opt", "secmax", "own_sec")
+FINAL = ["nf_hit", "sec_hit", "q_final"]  # what a run has besides under final scoring
+_NUMBERS = ("nf", "sec", "f0", "f_best", "f_opt", "secmax", "own_sec", *FINAL, "f_final", "outside")
 
 
 def prepare(runs: pd.DataFrame) -> pd.DataFrame:
@@ -29,10 +32,13 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     runs = _typed(runs.reset_index(drop=True))
     _check(runs)
     runs["open_ended"] = runs["f_opt"].isna() & runs["history"].notna()
-    finite = runs["f_best"].where(np.isfinite(runs["f_best"]))
+    lowest = np.fmin(runs["f_best"], runs["f_final"])
+    finite = lowest.where(np.isfinite(lowest))
     best = finite.groupby([runs["problem"], runs["n"]], observed=True).transform("min")
     runs["f_opt"] = runs["f_opt"].fillna(best)
     runs["q"] = quotient(runs["f_best"], runs["f0"], runs["f_opt"])
+    answers = pd.Series(quotient(runs["f_final"], runs["f0"], runs["f_opt"]))
+    runs["q_final"] = runs["q_final"].fillna(answers)
     return runs
 
 
@@ -43,31 +49,19 @@ def quotient(f: ArrayLike, f0: ArrayLike, f_opt: ArrayLike) -> Floats:
         return np.where(gap == 0, 0.0, gap / np.abs(np.asarray(f0) - np.asarray(f_opt)))
 
 
-def score(runs: pd.DataFrame, tolerance: float | None, run_at: float | None) -> pd.DataFrame:
-    """Return prepared runs as they would have ended at ``tolerance``; they ran to ``run_at``."""
-    if tolerance is None:
-        return runs
-    if tolerance != run_at:
-        _check_tolerance(runs, tolerance, run_at)
-    again = runs[runs["history"].notna() & (runs["open_ended"] | (tolerance != run_at))]
-    hits = {
-        run.Index: run.history[np.argmax(reached)]
-        for run in again[["history", "f0", "f_opt"]].itertuples()
-        if (reached := quotient(run.history[:, 2], run.f0, run.f_opt) <= tolerance).any()
-    }
-    runs = runs.copy()
-    if hits:
-        runs.loc[list(hits), ["nf", "sec", "f_best"]] = np.array(list(hits.values()))
-        runs.loc[list(hits), "status"] = "solved"
-        runs["q"] = quotient(runs["f_best"], runs["f0"], runs["f_opt"])
-    return runs
+def descent(run: Any) -> tuple[Floats, Floats, Floats]:
+    """Return nf, sec and q along a run's history. A run that never improved stays at f0."""
+    nf, sec, f = np.transpose(run.history if len(run.history) else [[run.nf, run.sec, run.f0]])
+    return nf, sec, quotient(f, run.f0, run.f_opt)
+
+
+def without_history(runs: pd.DataFrame) -> pd.Series:
+    """Mark the runs that reached a finite value and have no history. An empty one is a history."""
+    return runs["history"].isna() & (np.isfinite(runs["f_best"]) | (runs["status"] == "solved"))
 
 
 def has_histories(runs: pd.DataFrame) -> bool:
-    """Say whether every run that reached a finite value has a history."""
-    absent = runs["history"].isna()
-    reached = np.isfinite(runs["f_best"]) | (runs["status"] == "solved")
-    return not absent.all() and not (absent & reached).any()
+    return runs["history"].notna().any() and not without_history(runs).any()
 
 
 def instance_names(table: pd.DataFrame) -> list[str]:
@@ -88,6 +82,16 @@ def _typed(runs: pd.DataFrame) -> pd.DataFrame:
         raise ReportError(f"unknown status {status!r}; use one of {', '.join(STATUSES)}")
     typed = pd.DataFrame({name: _names(runs[name]) for name in ("problem", "solver")})
     typed["status"] = runs["status"].astype(pd.CategoricalDtype(STATUSES))
+    # How a run ended, whether or not its answer is good enough.
+    ended = runs["ended"].where(runs["ended"].isin(STATUSES)) if "ended" in runs else np.nan
+    ended = pd.Series(ended, runs.index, typed["status"].dtype).fillna(typed["status"])
+    typed["ended"] = ended.mask(ended == "solved", "stopped")
+    typed["family"] = typed["problem"]
+    if "family" in runs:
+        family = runs["family"].astype(object)
+        typed["family"] = _names(family.where(family.notna(), typed["problem"].astype(object)))
+    if "tuning" in runs:
+        typed["tuning"] = runs["tuning"].isin([True])
     for name, kind, default in (
         ("n", np.int64, 0),
         ("seed", np.int64, 0),
@@ -112,7 +116,7 @@ def _names(column: pd.Series) -> pd.Categorical:
 def _histories(column: pd.Series) -> NDArray[np.object_]:
     histories = np.full(len(column), None, dtype=object)
     for index, history in enumerate(column):
-        if isinstance(history, list | tuple | np.ndarray) and len(history):
+        if isinstance(history, list | tuple | np.ndarray):
             histories[index] = np.asarray(history, dtype=float).reshape(-1, 3)
     return histories
 
@@ -121,26 +125,10 @@ def _check(runs: pd.DataFrame) -> None:
     faults = {
         "is there twice; give repeated runs different seeds": runs.duplicated(KEY),
         "has a dimension below 1": runs["n"] < 1,
-        "has a negative cost": (runs["nf"] < 0) | (runs["sec"] < 0),
+        "has a negative cost": (runs[["nf", "sec", "nf_hit", "sec_hit"]] < 0).any(axis=1),
         "is solved at no finite cost": (runs["status"] == "solved")
         & (~np.isfinite(runs["nf"]) | np.isinf(runs["sec"])),
     }
     for fault, rows in faults.items():
         if rows.any():
             raise ReportError(f"the run of {run_names(runs[rows].head(1))[0]} {fault}")
-
-
-def _check_tolerance(runs: pd.DataFrame, tolerance: float, run_at: float | None) -> None:
-    if not 0 < tolerance < 1:
-        raise ReportError(f"the tolerance must lie between 0 and 1, not {tolerance:g}")
-    had_target = (~runs["open_ended"] & runs["history"].notna()) | (runs["status"] == "solved")
-    if run_at is not None and tolerance < run_at and had_target.any():
-        raise ReportError(
-            f"the tolerance {tolerance:g} is tighter than {run_at:g}, at which the runs were "
-            f"ended; set tolerance = {tolerance:g} in the study's config and run it again"
-        )
-    if not has_histories(runs):
-        raise ReportError(
-            f"scoring at the tolerance {tolerance:g} needs each run's history, which these runs "
-            "lack; leave the tolerance out, or report on the store that `ssdfo-bench run` wrote"
-        )

@@ -33,6 +33,7 @@ class StudyInfo:
     # solver -> the instances with bounds that it cannot take
     left_out: Mapping[str, Sequence[tuple[str, int]]] = field(default_factory=dict)
     borrowed: Sequence[str] = ()  # the solvers whose runs come from a baseline
+    under_test: Sequence[str] = ()  # by default the user's own, and those run beside a baseline
 
 
 def look_up(word: str, known: Sequence[str], kind: str) -> str:

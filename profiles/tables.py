@@ -11,11 +11,18 @@ from profiles import caveats, paper
 from profiles.escaping import write_csv
 from profiles.formats import Table, as_latex, as_markdown
 from profiles.intervals import LEVEL, resample_count
-from profiles.runs import COLUMNS, KEY
+from profiles.ratios import first_hits
+from profiles.runs import COLUMNS, FINAL, KEY
 from profiles.study import counted
 from profiles.view import View
 
 _COUNTS = {"solved": "solved", "nfmax": "#n", "secmax": "#t", "failed": "#f"}
+_FURTHER = ("hit", "nf_hit_eff", "mean_nf", "mean_nf_hit", "nf_over_hit", "outside")
+_AS_RECORDED = "as recorded in the status column"
+_MEAN_NF = (
+    "eff% is of the whole run. mean nf: geometric means over the solver's own solved runs; "
+    "ratios.md compares solvers on the same instances."
+)
 _FEW_FAMILIES = 20
 MEASURE_TITLES = {"solved": "solved %", "nf_eff": "nf eff%", "sec_eff": "sec eff%"}
 
@@ -26,42 +33,78 @@ def build_tables(view: View) -> dict[str, Table]:
     tables = {"table": _results(view, marks)}
     if len(both := _beside_paper(view)):
         tables["paper"] = _paper(view, both, marks)
-    return tables | {"intervals": _intervals(view, marks)}
+    tables["intervals"] = _intervals(view, marks)
+    return tables | ({"ratios": _ratios(view, marks)} if len(view.ratios) else {})
 
 
 def write_tables(view: View, tables: dict[str, Table], folder: Path) -> None:
-    summary = view.comparison.summary
-    results = summary[list(_COUNTS)].map(lambda count: round(count, 2))
-    results = results.astype(int) if view.comparison.seeds == 1 else results
-    results = results.join(np.floor(summary[["nf_eff", "sec_eff"]] + 0.5).astype("Int64"))
     data = {
-        "table": results.reset_index(),
+        "table": results_frame(view),
         "paper": _beside_paper(view).round(4).reset_index(),
         "intervals": view.intervals.round(4),
+        "ratios": view.ratios.round(4),
     }
     for stem, table in tables.items():
         write_csv(_with_marks(data[stem], table), folder / f"{stem}.csv")
         (folder / f"{stem}.md").write_text(as_markdown(table), encoding="utf-8")
         (folder / f"{stem}.tex").write_text(as_latex(table), encoding="utf-8")
-    runs = view.comparison.runs[COLUMNS].sort_values(KEY)
-    nf = runs["nf"].where(np.isfinite(runs["nf"])).round().astype("Int64")
-    write_csv(runs.assign(nf=nf), folder / "runs.csv")
+    write_csv(runs_frame(view), folder / "runs.csv")
     if len(missing := view.comparison.missing()):
         write_csv(missing, folder / "missing.csv")
 
 
+def results_frame(view: View) -> pd.DataFrame:
+    """Return the numbers of ``table.csv``."""
+    summary = _summary(view)
+    results = summary[[*_COUNTS, "nf_eff", "sec_eff", *summary.columns.intersection(_FURTHER)]]
+    results = results.copy()
+    for name, values in results.items():
+        if name == "nf_over_hit" or (name in (*_COUNTS, "hit") and view.comparison.seeds > 1):
+            results[name] = values.round(2)
+        else:
+            results[name] = np.floor(values + 0.5).astype("Int64")
+    return results.reset_index()
+
+
+def runs_frame(view: View) -> pd.DataFrame:
+    """Return the rows of ``runs.csv``."""
+    further = FINAL * (view.score == "final") + ["outside"] * _has_outside(view)
+    runs = view.comparison.runs[COLUMNS + further].sort_values(KEY, ignore_index=True)
+    for name in runs.columns.intersection(["nf", "nf_hit", "outside"]):
+        runs[name] = runs[name].where(np.isfinite(runs[name])).round().astype("Int64")
+    return runs
+
+
+def _has_outside(view: View) -> bool:
+    return bool(view.study.bounded or (view.comparison.runs["outside"] > 0).any())
+
+
+def _summary(view: View) -> pd.DataFrame:
+    comparison = view.comparison
+    summary = comparison.summary
+    if "nf_hit" in view.counted_costs:
+        summary = summary.join(first_hits(comparison))
+    if _has_outside(view):
+        outside = comparison.runs.groupby("solver", observed=True)["outside"].sum(min_count=1)
+        summary = summary.assign(outside=outside)
+    return summary
+
+
 def stopping_test(view: View, tolerance: float | None) -> str:
     study = view.study
-    tests = [
-        template.format(limit)
-        for template, limit in (
-            ("q ≤ {:g}", tolerance),
-            ("sec ≤ {:g}", study.secmax),
-            ("nf ≤ {:.10g}n", study.nfmax_per_n),
-        )
-        if limit is not None
-    ]
-    return "stopping test: " + (", ".join(tests) or "as recorded in the status column")
+    target = [f"q ≤ {tolerance:g}"] if tolerance is not None else []
+    limits = [f"sec ≤ {study.secmax:g}"] if study.secmax is not None else []
+    if study.nfmax_per_n is not None:
+        limits.append(f"nf ≤ {_budget(study.nfmax_per_n, study.nfmax_plus)}")
+    if view.score == "final":
+        return "final answer: " + (", ".join(target + limits) or _AS_RECORDED)
+    return "stopping test: " + (", ".join(target + limits) or _AS_RECORDED)
+
+
+def _budget(per_n: float, plus: int) -> str:
+    if plus == per_n:
+        return f"{plus}(n + 1)"
+    return f"{per_n:.10g}n" + (f" + {plus}" if plus else "")
 
 
 def verdict(view: View) -> str:
@@ -80,28 +123,70 @@ def verdict(view: View) -> str:
 
 def _results(view: View, marks: dict[str, list[str]]) -> Table:
     comparison = view.comparison
-    summary, n = comparison.summary, comparison.cases["n"]
-    counts = _COUNTS | ({"missing": "missing"} if summary["missing"].any() else {})
-    decimals = dict.fromkeys(counts, int(comparison.seeds > 1)) | {"nf_eff": 0, "sec_eff": 0}
-    rows = [
-        [name, *(_number(row[key], places) for key, places in decimals.items())]
-        for name, row in summary.to_dict("index").items()
-    ]
+    summary, n = _summary(view), comparison.cases["n"]
+    places = int(comparison.seeds > 1)
+    absent = [key for key in ("missing", "left_out") if summary[key].any()]
+    # A group's title, and the key, heading and decimals of each of its columns.
+    groups = {
+        f"dim in [{n.min()}, {n.max()}]": [("solved", "solved", places)]
+        + [("share", "%", 0)] * bool(absent),
+        "# of anomalies": [(key, _COUNTS[key], places) for key in list(_COUNTS)[1:]]
+        + [(key, key.replace("_", " "), places) for key in absent],
+        "eff%": [("nf_eff", "nf", 0), ("sec_eff", "sec", 0)],
+    }
+    if "hit" in summary:
+        groups["first hit"] = [("hit", "reached", places), ("nf_hit_eff", "nf eff%", 0)]
+        means = [("mean_nf", "total", 0), ("mean_nf_hit", "first hit", 0)]
+        groups["mean nf"] = [*means, ("nf_over_hit", "ratio", 2)]
+    if "outside" in summary:
+        groups["nf"] = [("outside", "outside", 0)]
+    columns = [column for group in groups.values() for column in group]
     solved = f"{comparison.solved_instances} of {comparison.instances} problems solved"
-    groups = [(f"dim in [{n.min()}, {n.max()}]", 2), ("# of anomalies", len(counts) - 1)]
     return Table(
         heading=[stopping_test(view, view.tolerance), solved],
-        groups=[*groups, ("eff%", 2)],
-        columns=["solver", *counts.values(), "nf", "sec"],
+        groups=[(title, len(each) + (k == 0)) for k, (title, each) in enumerate(groups.items())],
+        columns=["solver", *(title for _, title, _ in columns)],
+        rows=[
+            [name, *(_number(row[key], decimals) for key, _, decimals in columns)]
+            for name, row in summary.to_dict("index").items()
+        ],
+        marks=marks,
+        notes=[_MEAN_NF] * ("hit" in summary) + caveats.notes(view),
+    )
+
+
+def _ratios(view: View, marks: dict[str, list[str]]) -> Table:
+    table, places = view.ratios, int(view.comparison.seeds > 1)
+    solver, costs = table["solver"].iloc[0], view.counted_costs
+    titles = {"nf": "whole run" if view.score == "final" else "nf", "nf_hit": "first hit"}
+    rows = []
+    for row in table.to_dict("records"):
+        cells = [_number(row[key], places) for key in ("both", "only_solver", "only_rival")]
+        for cost in costs:
+            ends = _ends(row[f"{cost}_low"], row[f"{cost}_high"], 2)
+            mean = f"{_number(row[f'{cost}_ratio'], 2)} {ends}".strip()
+            cells += [mean, _number(row[f"{cost}_sum_ratio"], 2)]
+        rows.append([row["rival"], *cells])
+    return Table(
+        heading=[
+            f"Evaluations of {solver} over those of each rival, where both solved",
+            stopping_test(view, view.tolerance),
+        ],
+        groups=[("", 1), ("solved by", 3), *((titles[cost], 2) for cost in costs)],
+        columns=["rival", "both", f"only {solver}", "only rival", *["mean", "sums"] * len(costs)],
         rows=rows,
         marks=marks,
-        notes=caveats.notes(view),
+        notes=[
+            f"mean: the geometric mean of the ratios, with its {LEVEL}% bootstrap interval. sums: "
+            f"the ratio of the sums. Below 1, {solver} is cheaper."
+        ],
     )
 
 
 def _beside_paper(view: View) -> pd.DataFrame:
     """Return no rows unless the study is a band of the paper, scored as the paper scores it."""
-    if view.study.band is None or view.tolerance != paper.TOLERANCE:
+    changed = view.score != "target" or view.families or view.evaluation_cost
+    if view.study.band is None or view.tolerance != paper.TOLERANCE or changed:
         return pd.DataFrame()
     return paper.side_by_side(view.comparison, view.study.band)
 
@@ -154,7 +239,7 @@ def _intervals(view: View, marks: dict[str, list[str]]) -> Table:
         columns=["solver", *(title for name in leaders for title in ("value", f"minus {name}"))],
         rows=list(cells.values()),
         marks=marks,
-        notes=_resampling(view.comparison.cases["problem"].nunique()),
+        notes=_resampling(int(view.comparison.families.max()) + 1),
     )
 
 
@@ -163,8 +248,8 @@ def _resampling(families: int) -> Sequence[str]:
         return ["One family of problems gives no interval."]
     return [
         f"{resample_count(families):,} resamples of the {families} families; a family is a problem "
-        "with all its sizes and seeds. Where the interval of a difference holds 0, these problems "
-        "do not tell the two solvers apart."
+        "and its siblings, with all their sizes and seeds. Where the interval of a difference "
+        "holds 0, these problems do not tell the two solvers apart."
         + (" With so few families, intervals tend to be too narrow." * (families < _FEW_FAMILIES))
     ]
 
@@ -178,7 +263,7 @@ def _with_marks(data: pd.DataFrame, table: Table) -> pd.DataFrame:
         row[0]: " ".join(texts[letter] for letter in letters.split(",") if letter)
         for row, letters in table.marked_rows()
     }
-    return data.assign(note=data["solver"].map(notes))
+    return data.assign(note=data[table.columns[0]].map(notes))
 
 
 def _number(value: float, digits: int = 0) -> str:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from profiles import caveats
-from profiles.comparison import MISSING, Comparison
+from profiles.comparison import Comparison
 from profiles.formats import Table
 from profiles.measures import FLOORS
-from profiles.runs import ROUNDING, STATUSES, Floats, has_histories, quotient
+from profiles.runs import ROUNDING, STATUSES, Floats, descent
+from profiles.scoring import can_rescore
 from profiles.tables import stopping_test
 from profiles.view import View
 
@@ -30,11 +31,15 @@ def page_data(view: View, table: Table) -> dict[str, Any]:
         "floors": FLOORS,
         "rounding": ROUNDING,
         "seeds": comparison.seeds,
+        "final": view.score == "final",
+        "hits": "nf_hit" in view.counted_costs,
+        "outside": "outside" in table.columns,
         "cases": comparison.cases.to_dict("list"),
         "solvers": [
             {"name": name, "label": labels[name], "marks": letters[name]}
+            | {"repeats": repeats.tolist()}
             | view.styles[name]._asdict()
-            for name in comparison.solvers
+            for name, repeats in zip(comparison.solvers, comparison.repeats.T, strict=True)
         ],
         "levels": [_level(view, tolerance) for tolerance in tolerances],
         "level": tolerances.index(view.tolerance),
@@ -45,19 +50,23 @@ def page_data(view: View, table: Table) -> dict[str, Any]:
 def _tolerances(view: View) -> list[float | None]:
     """Return the report's tolerance, the study's, and the looser powers of ten."""
     known = {limit for limit in (view.tolerance, view.study.tolerance) if limit is not None}
-    if not known or not has_histories(view.recorded):
+    runs = view.recorded[view.recorded["solver"].isin(view.comparison.solvers)]
+    if not known or not can_rescore(runs, view.score):
         return [view.tolerance]
     looser = {limit for k in _DECADES if (limit := float(f"1e-{k}")) > min(known)}
     return [*sorted(known | looser, reverse=True)]
 
 
 def _level(view: View, tolerance: float | None) -> dict[str, Any]:
-    comparison = view.comparison if tolerance == view.tolerance else view.at(tolerance)
+    """Return the costs as measured; the page adds the cost of an evaluation itself."""
+    same = tolerance == view.tolerance and not view.evaluation_cost
+    comparison = view.comparison if same else view.at(tolerance)
+    costs = [*view.counted_costs, "sec"]
     return {
         "tolerance": tolerance,
         "test": stopping_test(view, tolerance),
         "status": comparison.status.T.tolist(),
-        **{cost: [_numbers(row) for row in comparison.values(cost).T] for cost in FLOORS},
+        **{cost: [_numbers(row) for row in comparison.values(cost).T] for cost in costs},
     }
 
 
@@ -66,20 +75,21 @@ def _runs(view: View) -> list[list[dict[str, Any] | None]]:
     comparison = Comparison.of(view.recorded, view.comparison.solvers, view.study)
     points = max(_POINTS // len(comparison.runs), _FEWEST_POINTS)
     runs = [_run(run, points, comparison.machines) for run in comparison.runs.itertuples()]
-    return [[None if cell == MISSING else runs[cell] for cell in row] for row in comparison.cells.T]
+    return [[None if cell < 0 else runs[cell] for cell in row] for row in comparison.cells.T]
 
 
 def _run(run: Any, points: int, machines: list[str]) -> dict[str, Any]:
     numbers = {"nf": 16, "sec": 4, "own_sec": 3, "f0": 10, "f_best": 10, "f_opt": 10, "q": 3}
+    numbers |= {"q_final": 3} | ({"outside": 16} if run.outside else {})
     details: dict[str, Any] = {
         name: _rounded(value, digits) if math.isfinite(value) else str(value)
         for name, digits in numbers.items()
         if not pd.isna(value := getattr(run, name))
     }
     if run.history is not None:
-        q = quotient(run.history[:, 2], run.f0, run.f_opt)
-        kept = _landmarks(run.history[:, 0], q, points)
-        columns = {"nf": run.history[kept, 0], "sec": run.history[kept, 1], "q": q[kept]}
+        nf, sec, q = descent(run)
+        kept = _landmarks(nf, q, points)
+        columns = {"nf": nf[kept], "sec": sec[kept], "q": q[kept]}
         details["history"] = {
             name: _numbers(values, 16 if name == "nf" else 3) for name, values in columns.items()
         }
@@ -87,7 +97,7 @@ def _run(run: Any, points: int, machines: list[str]) -> dict[str, Any]:
         details["message"] = "…" * (len(message) > _MESSAGE_LENGTH) + message[-_MESSAGE_LENGTH:]
     if len(machines) > 1 and run.machine in machines:
         details["machine"] = machines.index(run.machine) + 1
-    return {"status": run.status, **details}
+    return {"status": run.status, "ended": run.ended, **details}
 
 
 def _landmarks(nf: Floats, q: Floats, points: int) -> np.ndarray:

@@ -18,7 +18,7 @@ function filteredCases(rows) {
   return [...report.cases.n.keys()].filter((i) =>
     report.cases.n[i] >= low && report.cases.n[i] <= high
     && caseName(i).toLowerCase().includes(text)
-    && outcome(rows.map((row) => row.statuses[i]).filter((word) => word !== "missing")));
+    && outcome(rows.map((row) => row.statuses[i]).filter((word) => report.statuses.includes(word))));
 }
 
 function gridColumns({ rows, cost }) {
@@ -44,8 +44,9 @@ function costCell(row, cost, i) {
     return element("td", { className: status === "crashed" ? status : "unsolved" }, status);
   }
   const ratio = row.ratios[cost].performance[i];
-  const properties = { className: ratio === 1 ? "best" : "", title: `${fixed(ratio, 2)} × the cheapest` };
-  const cell = element("td", properties, cost === "nf" ? value : brief(Number(value.toPrecision(3))));
+  const title = Number.isNaN(ratio) ? "no rival ran" : `${fixed(ratio, 2)} × the cheapest`;
+  const properties = { className: ratio === 1 ? "best" : "", title };
+  const cell = element("td", properties, cost !== "sec" ? value : brief(Number(value.toPrecision(3))));
   cell.style.background = `rgb(0 114 178 / ${0.04 + 0.4 / ratio ** 0.7})`;
   return cell;
 }

@@ -7,13 +7,17 @@ const ENDINGS = {
   stopped: "stopped by itself, short of the target",
   crashed: "crashed",
 };
+const FINAL_ENDINGS = { ...ENDINGS, stopped: "stopped by itself" };
 
 function endingRow(solver, run, i) {
-  const numbers = ["nf", "sec", "own_sec", "f_best", "q"].map((key) => element("td", {}, brief(run?.[key])));
-  const early = run && run.status !== "solved" && solver.statuses[i] === "solved";
+  const numbers = ["nf", "sec", "own_sec", "f_best", "q", ...(report.final ? ["q_final"] : [])]
+    .map((key) => element("td", {}, brief(run?.[key])));
+  const solved = solver.statuses[i] === "solved";
+  const ending = report.final ? FINAL_ENDINGS[run?.ended] : ENDINGS[run?.status];
   const remarks = [
-    run ? ENDINGS[run.status] : "missing: not run",
-    early && "solved on the way",
+    ending ?? `${solver.statuses[i]}: not run`,
+    solved && (report.final ? "its answer is good" : run.status !== "solved" && "solved on the way"),
+    run?.outside && `${run.outside} evaluations outside the bounds`,
     Number.parseFloat(run?.q) < -report.rounding && "below f_opt",
     run?.machine && `on machine ${run.machine}`,
   ];
@@ -23,7 +27,7 @@ function endingRow(solver, run, i) {
   return element("tr", { onmouseenter }, solverHeading(solver), ...numbers, why);
 }
 
-function showInstance(i, { rows, cost, level }) {
+function showInstance(i, { rows, cost, level, charge }) {
   const runs = rows.map((row) => [row, report.runs[row.index][i]]);
   const known = runs.map(([, run]) => run).find((run) => run?.f0 !== undefined);
   const plotted = runs.some(([, run]) => run?.history);
@@ -34,10 +38,11 @@ function showInstance(i, { rows, cost, level }) {
       ? "Markers end the runs; the grey line is the target; a q off the scale is on the bottom edge. Point at a row to pick out its curve."
       : "No history was recorded.",
   ].filter(Boolean).join(" ");
-  const headings = ["solver", "nf", "sec", "own sec", "best f", "q"].map((title) => element("th", {}, title));
+  const headings = ["solver", "nf", "sec", "own sec", "best f", "q", ...(report.final ? ["q of the answer"] : [])]
+    .map((title) => element("th", {}, title));
   headings.push(element("th", { className: "words" }, "why the run ended"));
   fillTable(byId("endings"), headings, runs.map(([solver, run]) => endingRow(solver, run, i)));
   byId("convergence").hidden = !plotted;
   byId("instance").showModal();
-  if (plotted) drawConvergence(runs, cost, level.tolerance);
+  if (plotted) drawConvergence(runs, cost === "sec" ? cost : "nf", level.tolerance, charge);
 }

@@ -5,18 +5,38 @@ const ticks = report.solvers.map(() => element("input", { type: "checkbox", chec
 function currentView() {
   const level = report.levels[byId("level").value];
   const ticked = [...ticks.keys()].filter((index) => ticks[index].checked);
-  return { level, cost: byId("cost").value, rows: compare(level, ticked) };
+  const charge = byId("charge").validity.valid ? Number(byId("charge").value) : 0;
+  return { level, charge, cost: byId("cost").value, rows: compare(level, ticked, charge) };
 }
 
 function showSummary({ rows }) {
-  const counts = { solved: "solved", nfmax: "#n (nfmax)", secmax: "#t (secmax)", failed: "#f (other)" };
-  if (rows.some((row) => row.missing)) counts.missing = "missing";
-  const titles = ["solver", ...Object.values(counts), "nf eff%", "sec eff%"];
-  const bar = (value) => element("td", { className: "bar", style: `--share: ${value || 0}%` }, fixed(value));
+  const places = report.seeds > 1 ? 1 : 0;
+  const absent = ["missing", "left_out"].filter((key) => rows.some((row) => row[key]));
+  const columns = [
+    ["solved", "solved", places],
+    absent.length && ["share", "solved %"],
+    ["nfmax", "#n (nfmax)", places],
+    ["secmax", "#t (secmax)", places],
+    ["failed", "#f (other)", places],
+    ...absent.map((key) => [key, key.replace("_", " "), places]),
+    ["nf_eff", "nf eff%"],
+    ["sec_eff", "sec eff%"],
+    ...(report.hits ? [
+      ["hit", "first hits", places],
+      ["nf_hit_eff", "their nf eff%"],
+      ["mean_nf", "mean nf"],
+      ["mean_nf_hit", "to first hit"],
+      ["nf_over_hit", "ratio", 2],
+    ] : []),
+    report.outside && ["outside", "nf outside"],
+  ].filter(Boolean);
+  const cell = (row, [key, , digits]) => {
+    const bar = key.endsWith("_eff") ? { className: "bar", style: `--share: ${row[key] || 0}%` } : {};
+    return element("td", bar, fixed(row[key], digits));
+  };
+  const titles = ["solver", ...columns.map(([, title]) => title)];
   fillTable(byId("summary"), titles.map((title) => element("th", {}, title)), rows.map((row) =>
-    element("tr", {}, solverHeading(row),
-      ...Object.keys(counts).map((key) => element("td", {}, fixed(row[key], report.seeds > 1 ? 1 : 0))),
-      bar(row.nf_eff), bar(row.sec_eff))));
+    element("tr", {}, solverHeading(row), ...columns.map((column) => cell(row, column)))));
 }
 
 function showProfiles({ rows, cost }) {
@@ -49,7 +69,7 @@ function buildControls() {
       showAll();
     };
   }
-  document.querySelector("aside").onchange = showAll;
+  document.querySelector("aside").oninput = showAll;
   document.querySelector(".filters").oninput = () => showGrid(currentView());
   byId("endings").onmouseleave = () => highlight("convergence");
   byId("more").onclick = () => {

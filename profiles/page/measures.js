@@ -2,30 +2,41 @@
 // A failure costs Infinity. A missing run is NaN, and leaves only its own solver's denominators.
 
 const report = JSON.parse(document.getElementById("report").textContent);
-const MISSING = -1;
+const ABSENT = { "-1": "missing", "-2": "left out" };
 const SOLVED = report.statuses.indexOf("solved");
 
-function costsOf(level, cost, solver) {
+// `charge` is the further seconds of each evaluation.
+function costsOf(level, cost, solver, charge) {
   const values = level[cost][solver];
   const statuses = level.status[solver];
   const untimed = statuses.some((status, i) => status === SOLVED && values[i] === null);
   return statuses.map((status, i) => {
-    if (untimed || status === MISSING) return NaN;
-    return status === SOLVED ? Math.max(values[i], report.floors[cost]) : Infinity;
+    if (untimed || status in ABSENT) return NaN;
+    if (cost === "nf_hit" ? values[i] === null : status !== SOLVED) return Infinity;
+    if (cost !== "sec") return Math.max(values[i], report.floors.nf);
+    return Math.max(values[i] + charge * level.nf[solver][i], report.floors.sec);
   });
 }
 
-// Each solver's costs, performance ratios and cost ratios (56); NaN where no solver solved.
-function ratiosOf(level, cost, solvers) {
-  const costs = solvers.map((solver) => costsOf(level, cost, solver));
-  const lowest = report.cases.n.map((_, i) =>
-    costs.reduce((low, own) => (own[i] < low ? own[i] : low), Infinity));
+// Each solver's costs, performance ratios and cost ratios (56). A ratio is NaN where no solver
+// solved, and where only one of several ran; `all` has the former as failures.
+function ratiosOf(level, cost, solvers, charge) {
+  const costs = solvers.map((solver) => costsOf(level, cost, solver, charge));
+  const lowest = report.cases.n.map((_, i) => {
+    const ran = solvers.filter((solver) => !(level.status[solver][i] in ABSENT)).length;
+    if (ran === 1 && solvers.length > 1) return NaN;
+    return costs.reduce((low, own) => (own[i] < low ? own[i] : low), Infinity);
+  });
   const over = (own, divisor) => own.map((c, i) => (lowest[i] < Infinity ? c / divisor(i) : NaN));
-  return costs.map((own) => ({
-    costs: own,
-    performance: over(own, (i) => lowest[i]),
-    data: over(own, (i) => report.cases.n[i] + 1),
-  }));
+  return costs.map((own) => {
+    const ratios = { performance: over(own, (i) => lowest[i]), data: over(own, (i) => report.cases.n[i] + 1) };
+    const all = (kind) => ratios[kind].map((ratio, i) => (lowest[i] === Infinity ? own[i] : ratio));
+    return { costs: own, ...ratios, all };
+  });
+}
+
+function geometricMean(values) {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(Math.max(value, 1)), 0) / values.length);
 }
 
 function efficiency(ratios) {
@@ -46,27 +57,39 @@ function profile(ratios) {
 }
 
 // A row for each solver, the most robust first.
-function compare(level, solvers) {
-  const [nf, sec] = ["nf", "sec"].map((cost) => ratiosOf(level, cost, solvers));
+function compare(level, solvers, charge) {
+  const costs = ["nf", "sec", ...(report.hits ? ["nf_hit"] : [])];
+  const ratios = costs.map((cost) => ratiosOf(level, cost, solvers, charge));
   const rows = solvers.map((index, i) => {
-    const statuses = level.status[index].map((status) => report.statuses[status] ?? "missing");
-    const count = (...words) => statuses.filter((s) => words.includes(s)).length / report.seeds;
-    return {
-      ...report.solvers[index],
+    const solver = report.solvers[index];
+    const statuses = level.status[index].map((status) => report.statuses[status] ?? ABSENT[status]);
+    // A solver with fewer seeds than the others repeats its runs, which count once.
+    const own = (values) => values.filter((_, k) => !solver.repeats[k % report.seeds]);
+    const seeds = solver.repeats.filter((repeat) => !repeat).length;
+    const total = (...words) => own(statuses).filter((s) => words.includes(s)).length;
+    const row = {
+      ...solver,
       index,
       statuses,
-      ratios: { nf: nf[i], sec: sec[i] },
-      solved: count("solved"),
-      nfmax: count("nfmax"),
-      secmax: count("secmax"),
-      failed: count("stopped", "crashed"),
-      missing: count("missing"),
-      nf_eff: efficiency(nf[i].performance),
-      sec_eff: efficiency(sec[i].performance),
+      ratios: Object.fromEntries(costs.map((cost, k) => [cost, ratios[k][i]])),
+      solved: total("solved") / seeds,
+      share: (100 * total("solved")) / total(...report.statuses),
+      nfmax: total("nfmax") / seeds,
+      secmax: total("secmax") / seeds,
+      failed: total("stopped", "crashed") / seeds,
+      missing: total("missing") / seeds,
+      left_out: total("left out") / seeds,
+      outside: own(report.runs[index]).reduce((sum, run) => sum + (run?.outside ?? 0), 0),
     };
+    for (const cost of costs) row[`${cost}_eff`] = efficiency(row.ratios[cost].performance);
+    if (!report.hits) return row;
+    const [mean_nf, mean_nf_hit] = ["nf", "nf_hit"].map((cost) =>
+      geometricMean(level[cost][index].filter((_, k) => statuses[k] === "solved").map((c) => c ?? NaN)));
+    const unknown = statuses.some((status, k) => status === "solved" && level.nf_hit[index][k] === null);
+    const hit = unknown ? NaN : own(level.nf_hit[index]).filter((c) => c !== null).length / seeds;
+    return { ...row, hit, mean_nf, mean_nf_hit, nf_over_hit: mean_nf / mean_nf_hit };
   });
-  return rows.sort((a, b) =>
-    b.solved - a.solved || b.nf_eff - a.nf_eff || (a.name < b.name ? -1 : 1));
+  return rows.sort((a, b) => b.share - a.share || b.nf_eff - a.nf_eff || (a.name < b.name ? -1 : 1));
 }
 
 // The number of instances that one of the rows solved with some seed.

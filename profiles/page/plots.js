@@ -1,6 +1,6 @@
 // The profiles and the convergence plot, drawn by Plotly.
 
-const UNITS = { nf: "evaluations", sec: "seconds" };
+const UNITS = { nf: "evaluations", nf_hit: "evaluations to the first hit", sec: "seconds" };
 const PLOT_CONFIG = {
   responsive: true,
   displaylogo: false,
@@ -101,14 +101,16 @@ function highlight(id, index) {
 }
 
 // `runs` pairs each solver with its run of one case.
-function drawConvergence(runs, cost, tolerance) {
+function drawConvergence(runs, cost, tolerance, charge) {
   const lines = runs.filter(([, run]) => run?.history);
   const positive = lines.flatMap(([, run]) => run.history.q.filter((q) => q > 0));
   const target = tolerance ?? 1;
   const bottom = Math.max(Math.min(extent(positive)[0], target), target * 1e-4) / 3;
   const traces = lines.flatMap(([solver, run]) => {
     const q = [...run.history.q, run.history.q.at(-1)];
-    const x = [...run.history[cost], run[cost]].map((c) => Math.max(c, report.floors[cost]));
+    const nf = [...run.history.nf, run.nf];
+    const x = [...run.history[cost], run[cost]].map((c, k) =>
+      Math.max(cost === "sec" ? c + charge * nf[k] : c, report.floors[cost]));
     const y = q.map((value) => (value === null ? null : Math.max(value, bottom)));
     const line = stepTrace(solver, x, y, `q = %{customdata:.3~g} at ${cost} = %{x}`);
     return [markerTrace(solver, x.slice(-1), y.slice(-1)), { ...line, customdata: q }];

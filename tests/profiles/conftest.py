@@ -49,3 +49,23 @@ def descents():
             ("slow", "nfmax", 2000, 9.0, slow),
         )
     )
+
+
+@pytest.fixture(scope="session")
+def answers():
+    """Final answers with q = f. B hits the target on R too, but its answer there is worse."""
+    return pd.DataFrame(
+        {"problem": problem, "n": 2, "solver": solver, "f0": 1.0, "f_opt": 0.0, "f_best": best}
+        | {"status": "solved" if answer <= 1e-4 else ended, "ended": ended}
+        | {"nf": nf, "sec": nf / 8, "nf_hit": hit, "sec_hit": hit / 8}
+        | {"q_final": answer, "f_final": answer}
+        | {"history": [[hit // 2, 0.1, 0.05], [hit, hit / 8, 1e-5], [nf, nf / 8, best]]}
+        for problem, solver, ended, nf, hit, best, answer in (
+            ("P", "A", "stopped", 20, 10, 1e-9, 1e-9),
+            ("P", "B", "stopped", 40, 40, 1e-5, 1e-5),
+            ("Q", "A", "stopped", 80, 40, 1e-6, 1e-6),
+            ("Q", "B", "stopped", 20, 20, 1e-5, 1e-5),
+            ("R", "A", "stopped", 50, 25, 1e-6, 1e-6),
+            ("R", "B", "nfmax", 300, 25, 1e-5, 1e-2),
+        )
+    )

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from profiles import ReportError, StudyInfo, caveats
-from profiles.runs import prepare, quotient, score
+from profiles.runs import prepare, quotient
+from profiles.scoring import score
 from profiles.view import View
 
 
@@ -30,7 +31,7 @@ def test_quotient(f, f0, f_opt, q):
     ],
 )
 def test_a_run_costs_its_first_evaluation_within_the_tolerance(descents, tolerance, expected):
-    assert outcomes(score(prepare(descents), tolerance, run_at=1e-4)) == expected
+    assert outcomes(score(prepare(descents), tolerance, StudyInfo())) == expected
 
 
 def test_a_tighter_tolerance_is_refused_with_the_cure(descents):
