@@ -1,6 +1,6 @@
 """A table of runs in; q, efficiencies, profiles, tables, figures and the page out."""
 
-from profiles.reader import read_runs
+from profiles.reading.reader import read_runs
 from profiles.report import PARTS, write_report
 from profiles.study import ReportError, StudyInfo
 

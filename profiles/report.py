@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from profiles.escaping import plain
-from profiles.formats import WIDTH, as_text
-from profiles.page import MAX_CELLS, write_page
+from profiles.output.escaping import plain
+from profiles.output.formats import WIDTH, as_text
+from profiles.output.page import MAX_CELLS, write_page
+from profiles.output.tables import build_tables, verdict, write_tables
+from profiles.output.view import View
 from profiles.study import ReportError, StudyInfo, look_up
-from profiles.tables import build_tables, verdict, write_tables
-from profiles.view import View
 
 PARTS = ("tables", "figures", "page")
 # Files that only some reports have. One left by an earlier report would contradict this one.
@@ -101,7 +101,7 @@ def _write(view: View, folder: Path, parts: Collection[str]) -> list[str]:
         if "tables" in parts:
             write_tables(view, tables, draft)
         if "figures" in parts:
-            from profiles.figures import write_figures  # Matplotlib is slow to import
+            from profiles.output.figures import write_figures  # Matplotlib is slow to import
 
             write_figures(view, draft)
         if "page" in parts and view.comparison.cells.size <= MAX_CELLS:

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from profiles import StudyInfo
-from profiles.view import View
+from profiles.output.view import View
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,1 @@
+"""Runs scored and compared: efficiencies, profiles, ratios and their intervals."""

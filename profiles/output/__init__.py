@@ -1,0 +1,1 @@
+"""What one report shows, as tables, figures and a page."""

@@ -1,0 +1,1 @@
+"""Tables of runs: read from a file, typed and checked."""
