@@ -4,6 +4,7 @@ UNBOUNDED = (
     "BRKMCC",  # a pole on the ellipse x₁²/4 + x₂² = 1
     "HIMMELBH",  # the term x₁³
     "INDEF",  # a linear term; its f_ref is the paper's floor
+    "n10FOLDTRLS",  # likewise, since S2MPJ leaves its first groups linear
 )
 
 # Sums of terms that are never negative. Only families with a size above 30 are listed.

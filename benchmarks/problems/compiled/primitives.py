@@ -17,6 +17,8 @@ MATH = {
     "tan": ("tan", 1),
     "tanh": ("tanh", 1),
     "arccos": ("acos", 1),
+    "cosh": ("cosh", 1),
+    "arctan": ("atan", 1),
     "arctan2": ("atan2", 2),
     "real_power": ("llvm.pow.f64", 2),
 }
