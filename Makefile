@@ -81,6 +81,7 @@ speed: install ## Measure the times and memory that the docs state; needs an idl
 	$(MEASURE).scaling
 	$(MEASURE).evaluation
 	$(MEASURE).charging
+	$(MEASURE).clock
 	$(MEASURE).overheads
 	$(BIN)/python -m profiles.timing
 

@@ -20,6 +20,7 @@ class Clock:
         self._cells = ledger.cells
         self._full_cost = full_cost
         self._own = self._evaluating = 0.0  # CPU seconds before this window
+        self._helpers = 0.0  # the part of the last reading that is other processes'
         self.inside = 0.0  # wall seconds spent evaluating in this window
         self._cells[CPU] = self._cpu = process_time()
         self._wall = perf_counter()
@@ -38,12 +39,19 @@ class Clock:
         self._cpu, self._wall, self.inside, self.due = cpu, wall, 0.0, wall + WINDOW
 
         cells = self._cells
-        helpers = cells[HELPER_CPU]
+        helpers = self._helpers = cells[HELPER_CPU]
         own = self._own + helpers
         self._origin = wall - own - (self._evaluating if self._full_cost is None else 0.0)
         sec = self.estimate(nf, wall)
         cells[SEC], cells[OWN_SEC], cells[CPU] = sec, own, cpu + helpers
         return sec
+
+    def correct_helpers(self, helpers: float) -> float:
+        """Put the helpers' exact time into the last reading, without the time taken to find it."""
+        more, self._helpers = max(helpers - self._helpers, 0.0), helpers
+        self._cells[OWN_SEC] += more
+        self._cells[SEC] += more
+        return self._cells[SEC]
 
     def estimate(self, nf: float, wall: float) -> float:
         """Return the time at a moment of this window, to within the window's length."""

@@ -6,6 +6,7 @@ import random
 import select
 import signal
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -35,6 +36,7 @@ class Run:
     f0: float
     seed: int
     limits: Limits
+    warm_up: Callable[[Problem, float, Limits, int], None]  # takes the four above
 
 
 def isolate(run: Run, guard: Guard) -> dict[str, Any]:
@@ -69,7 +71,8 @@ def _attempt(run: Run, guard: Guard) -> tuple[Ledger, int]:
         ledger.overrule(FAULT, f"{last_words}\nthe objective gave no value at the solver's answer")
     if ledger.status:
         return ledger, 0
-    _charge_the_rest(ledger, usage.ru_utime + usage.ru_stime)
+    if ledger.cells[cell.BEGUN]:
+        _charge_the_rest(ledger, usage.ru_utime + usage.ru_stime)
     if watchdog.verdict:
         ledger.close(*watchdog.verdict)
         return ledger, 0
@@ -121,9 +124,6 @@ def _child(run: Run, ledger: Ledger, guard: Guard, output: int) -> NoReturn:
         os.dup2(output, 1)
         os.dup2(output, 2)
         faulthandler.enable(2, all_threads=False)
-        # For an objective that draws from the global generators.
-        random.seed(run.seed)
-        np.random.seed(run.seed)  # noqa: NPY002
         _solve(run, ledger)
     except BaseException:
         traceback.print_exc()  # as its last words, should there be a verdict already
@@ -133,33 +133,37 @@ def _child(run: Run, ledger: Ledger, guard: Guard, output: int) -> NoReturn:
 
 
 def _solve(run: Run, ledger: Ledger) -> None:
-    problem, limits, pid = run.problem, run.limits, os.getpid()
-    x0, accuracy = np.array(problem.x0, dtype=float), limits.tolerance if limits.final else None
-    meter = Meter(problem, run.f0, limits, ledger, _leave)
+    pid = os.getpid()
+    try:
+        if prepare := getattr(run.solve, "prepare", None):  # it starts an interpreter
+            prepare()
+    except Exception as error:
+        ledger.close("crashed", _solver_traceback(error))
+        return
+    run.warm_up(run.problem, run.f0, run.limits, run.seed)
+    # For an objective that draws from the global generators.
+    random.seed(run.seed)
+    np.random.seed(run.seed)  # noqa: NPY002
+    meter = Meter(run.problem, run.f0, run.limits, ledger, _leave)
     os.register_at_fork(after_in_child=meter.divert)
     status, message, answer = "stopped", "", None
     try:
-        answer = run.solve(
-            meter.fun,
-            x0,
-            maxfev=limits.nfmax,
-            seed=run.seed,
-            bounds=problem.bounds,
-            accuracy=accuracy,
-        )
+        answer = meter.call(run.solve, run.seed)
     except BaseException as error:
         if not ledger.status:
             status, message = "crashed", _solver_traceback(error)
     if os.getpid() != pid:  # a process that the solver forked has no say
         return
-    if answer is None or not limits.final:
+    if answer is None:
         meter.close(status, message)
     else:
         meter.close_with(answer)
 
 
 def _solver_traceback(error: BaseException) -> str:
-    frames = error.__traceback__.tb_next if error.__traceback__ else None
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__package__") == __package__:
+        frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames))
 
 

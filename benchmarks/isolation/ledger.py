@@ -18,7 +18,9 @@ STATUS = 6  # 0 while the run lasts, then a position in STATUSES
 OUTSIDE = 7  # evaluations outside the bounds
 F_FINAL = 8  # the true value at the answer; until there is one, at the lowest value seen
 SCORING = 9  # 1 while the answer is being evaluated
-_CELLS = 10
+BEGUN = 10  # 1 once the warm-up is over
+HELPER_CPU_BEFORE = 11  # what the solver's processes had used by then, which is not charged
+_CELLS = 12
 
 FAULT = "fault"
 STATUSES = ("", "solved", "nfmax", "secmax", "stopped", "crashed", FAULT)

@@ -13,10 +13,11 @@ import numpy as np
 from benchmarks.isolation.clock import Clock
 from benchmarks.isolation.history import History
 from benchmarks.isolation.ledger import (
+    BEGUN,
     F_FINAL,
     FAULT,
     FINISHED,
-    HELPER_CPU,
+    HELPER_CPU_BEFORE,
     OUTSIDE,
     SCORING,
     STARTED,
@@ -26,7 +27,7 @@ from benchmarks.isolation.limits import Limits
 from benchmarks.isolation.points import as_point, box_test
 from benchmarks.isolation.processes import own_descendants_cpu
 from benchmarks.problems import Problem
-from solvers.contract import Function, Vector
+from solvers.contract import Function, Run, Vector
 
 
 class RunOver(BaseException):
@@ -45,21 +46,35 @@ class Meter:
         leave: Callable[[], NoReturn],
     ) -> None:
         self._limits, self._ledger, self._leave = limits, ledger, leave
-        self._pid, self._true = os.getpid(), problem.fun
+        self._pid, self._problem = os.getpid(), problem
         self._within = None if problem.bounds is None else box_test(*problem.bounds)
         self._lock = threading.Lock()  # for solvers with threads
         self._history = History(ledger, f0, limits.f_opt, limits.tolerance)
+        ledger.cells[HELPER_CPU_BEFORE] = own_descendants_cpu()
         self._clock = Clock(ledger, problem.full_cost)
+        ledger.cells[BEGUN] = 1
         self.fun = self._wrap(problem)
+
+    def call(self, solve: Run, seed: int) -> Vector | None:
+        """Let a solver run, and return its answer if answers are scored."""
+        problem, limits = self._problem, self._limits
+        answer = solve(
+            self.fun,
+            problem.x0,
+            maxfev=limits.nfmax,
+            seed=seed,
+            bounds=problem.bounds,
+            accuracy=limits.tolerance if limits.final else None,
+        )
+        return answer if limits.final else None
 
     def close(self, status: str, message: str = "", *, after_evaluation: bool = False) -> None:
         """Stop the clock and give the verdict, unless there is one."""
         if not self._ledger.status:
-            nf = self._ledger.cells[FINISHED]
-            sec = self._clock.read(nf, after_evaluation=after_evaluation)
+            cells = self._ledger.cells
+            sec = self._clock.read(cells[FINISHED], after_evaluation=after_evaluation)
             if helpers := own_descendants_cpu():  # the watchdog's figure lags
-                self._ledger.cells[HELPER_CPU] = helpers
-                sec = self._clock.read(nf, after_evaluation=False)
+                sec = self._clock.correct_helpers(helpers - cells[HELPER_CPU_BEFORE])
             late = status == "stopped" and sec > self._limits.secmax
             self._ledger.close("secmax" if late else status, message)
         self.divert()
@@ -74,7 +89,7 @@ class Meter:
             self.close("stopped")
             if self._ledger.status == "stopped":  # and not late
                 inside = self._within is None or self._within(answer)
-                cells[F_FINAL] = self._true(answer) if inside else math.inf
+                cells[F_FINAL] = self._problem.fun(answer) if inside else math.inf
             cells[SCORING] = 0
 
     def divert(self) -> None:

@@ -1,6 +1,7 @@
 """Measure and end the processes of a run. Any of them may vanish at any moment."""
 
 import os
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -27,8 +28,16 @@ def cpu_seconds(processes: Iterable[psutil.Process]) -> float:
     total = 0.0
     for process in processes:
         with suppress(psutil.Error):
-            total += sum(process.cpu_times()[:4])
+            user, system, *of_children = process.cpu_times()[:4]
+            total += max(user + system, _exact_cpu(process.pid)) + sum(of_children)
     return total
+
+
+def _exact_cpu(pid: int) -> float:
+    """Read a process's own clock, as clock_getcpuclockid(3) names it; psutil counts 10 ms ticks."""
+    with suppress(OSError):
+        return time.clock_gettime(~pid << 3 | 2) if psutil.LINUX else 0.0
+    return 0.0
 
 
 def resident_bytes(processes: Iterable[psutil.Process]) -> int:

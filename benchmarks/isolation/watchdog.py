@@ -9,7 +9,15 @@ from contextlib import suppress
 
 import psutil
 
-from benchmarks.isolation.ledger import CPU, HELPER_CPU, SCORING, SEC, Ledger
+from benchmarks.isolation.ledger import (
+    BEGUN,
+    CPU,
+    HELPER_CPU,
+    HELPER_CPU_BEFORE,
+    SCORING,
+    SEC,
+    Ledger,
+)
 from benchmarks.isolation.limits import Limits
 from benchmarks.isolation.processes import cpu_seconds, is_busy, kill_all, resident_bytes
 
@@ -17,6 +25,7 @@ POLL = 0.05  # seconds between looks
 GRACE = 0.5  # seconds past the limit, or past the verdict, in which a run may end by itself
 STALL = 2.0  # seconds without any CPU time that mean sleep; macOS may call a sleeper "running"
 SEARCH = 0.5  # seconds between searches for new child processes, which read the process table
+WARM_UP = 90.0  # seconds in which a run must begin; another language's interpreter may take 60
 
 
 class Watchdog:
@@ -28,7 +37,7 @@ class Watchdog:
         self._process = psutil.Process(pid)
         self._helpers: list[psutil.Process] = []
         self._inherited = resident_bytes([psutil.Process()])
-        self._cpu = self._asleep = self._overtime = 0.0
+        self._cpu = self._asleep = self._overtime = self._warming = 0.0
         self._looked = self._advanced = self._searched = time.monotonic()
 
     def has_exited(self) -> bool:
@@ -44,6 +53,12 @@ class Watchdog:
         if self._ledger.status:
             self._overtime += passed
             return self._overtime > GRACE + self._ledger.cells[SCORING] * self._limits.secmax
+        if not self._ledger.cells[BEGUN]:
+            self._warming, self._advanced = self._warming + passed, now
+            if self._warming > WARM_UP:
+                self.verdict = "crashed", f"ended from outside, not begun after {WARM_UP:g} s"
+            self.verdict = self.verdict or self._over_memory()
+            return self.verdict is not None
         with suppress(psutil.Error):  # it has just ended
             self._account(now, passed)
             self.verdict = self._over_time() or self._over_memory()
@@ -65,7 +80,8 @@ class Watchdog:
             self._searched = now
             self._search()
         cells, times = self._ledger.cells, self._process.cpu_times()
-        cells[HELPER_CPU] = max(cells[HELPER_CPU], sum(times[2:4]) + cpu_seconds(self._helpers))
+        helpers = sum(times[2:4]) + cpu_seconds(self._helpers) - cells[HELPER_CPU_BEFORE]
+        cells[HELPER_CPU] = max(cells[HELPER_CPU], helpers)
         cpu = sum(times[:2]) + cells[HELPER_CPU]
         if cpu > self._cpu:
             self._advanced = now

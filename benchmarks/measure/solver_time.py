@@ -17,7 +17,7 @@ from solvers import SolverError, Unavailable, resolve
 from solvers.contract import Vector
 from solvers.registry import builtins
 
-Run = Callable[..., None]
+Run = Callable[..., object]
 
 EVALUATIONS = {10: 2000, 100: 10_000, 1000: 30_000}
 REPEATS = 5  # of a quick run; the least time counts, since interference only adds

@@ -14,16 +14,10 @@ from typing import Any
 
 from benchmarks.isolation.guard import Guard, kill_group
 from benchmarks.isolation.ledger import FAULT
+from benchmarks.runner.environment import worker_environment
 
 ATTEMPTS = 4  # at a run whose worker dies
 
-_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-_ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS} | {
-    "VECLIB_MAXIMUM_THREADS": "1",
-    "OBJC_DISABLE_INITIALIZE_FORK_SAFETY": "YES",
-    "PYTHONHASHSEED": "0",  # so that a solver that walks a set repeats
-    "PYTHONUNBUFFERED": "1",  # so that a crashed run's last words arrive
-}
 # -P keeps the working directory off the path; the worker imports the very packages that we did.
 _START = """import sys
 if sys.argv[1] not in sys.path: sys.path.insert(0, sys.argv[1])
@@ -41,7 +35,7 @@ class _Process:
         with theirs:
             self._popen = subprocess.Popen(
                 [sys.executable, "-P", "-c", _START, str(root), str(theirs.fileno())],
-                env=os.environ | _ENVIRONMENT,
+                env=worker_environment(os.environ),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,

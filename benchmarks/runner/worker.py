@@ -6,7 +6,6 @@ import os
 import pickle
 import sys
 import traceback
-from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -15,9 +14,13 @@ import numpy as np
 from benchmarks.isolation.forking import Run, isolate
 from benchmarks.isolation.guard import Guard
 from benchmarks.isolation.ledger import FAULT
+from benchmarks.isolation.pages import Stretch, resident_pages
+from benchmarks.isolation.warming import WarmUp
 from benchmarks.problems import Problem
+from benchmarks.problems.user import UserInstance
 from benchmarks.runner import machine
 from benchmarks.runner.task import Task
+from solvers import contract
 
 _PROBLEMS_KEPT = 2  # the plan goes instance by instance, with one run sent ahead
 
@@ -27,14 +30,14 @@ class Worker:
 
     def __init__(self) -> None:
         self._guard = Guard()
-        self._solvers: dict[str, Callable[..., object]] = {}
+        self._solvers: dict[str, contract.Run] = {}
+        self._pages: tuple[Stretch, ...] | None = None
         self._problems: dict[tuple[str, int], tuple[Problem, float]] = {}
 
     def measure(self, payload: bytes) -> dict[str, Any]:
         """Make the run of a pickled task. What goes wrong outside the solver is a fault."""
         try:
-            task: Task = pickle.loads(payload)
-            run = Run(self._solver(task), *self._problem(task), task.solver_seed, task.limits)
+            run = self.load(pickle.loads(payload))
             if not self._guard.alive:
                 self._guard = Guard()
             return machine.describe() | isolate(run, self._guard)
@@ -42,10 +45,22 @@ class Worker:
             ours = type(error).__module__.startswith(("benchmarks", "solvers"))
             return {"status": FAULT, "message": str(error) if ours else traceback.format_exc()}
 
-    def _solver(self, task: Task) -> Callable[..., object]:
+    def load(self, task: Task) -> Run:
+        solve, (problem, f0) = self._solver(task), self._problem(task)
+        fun = None if isinstance(task.instance, UserInstance) else problem.fun
+        if task.solver.origin == "user":
+            if self._pages is None:
+                self._pages = resident_pages()
+            warm_up = WarmUp(None, fun, self._pages)
+        else:
+            warm_up = WarmUp(solve, fun)
+        return Run(solve, problem, f0, task.solver_seed, task.limits, warm_up)
+
+    def _solver(self, task: Task) -> contract.Run:
         solver = task.solver
         if solver.fingerprint not in self._solvers:
             self._solvers[solver.fingerprint] = solver.load()
+            self._pages = None
         return self._solvers[solver.fingerprint]
 
     def _problem(self, task: Task) -> tuple[Problem, float]:
@@ -66,13 +81,17 @@ def _load(task: Task) -> tuple[Problem, float]:
     return problem, f0
 
 
+def prepare_for_forking() -> None:
+    """Let a run's collections skip this process's objects, which it would pay to scan and copy."""
+    os.register_at_fork(before=gc.freeze, after_in_parent=gc.unfreeze)
+
+
 def serve(descriptor: int) -> None:
     """Answer tasks until the other end of the connection closes."""
     connection = Connection(descriptor)
     os.set_inheritable(descriptor, False)
     os.register_at_fork(after_in_child=connection.close)
-    # A run's collections then skip the worker's objects, which it would pay to scan and copy.
-    os.register_at_fork(before=gc.freeze, after_in_parent=gc.unfreeze)
+    prepare_for_forking()
     try:
         # Last, so that nothing there hides a package of ours.
         sys.path += [entry for entry in connection.recv() if entry not in sys.path]
