@@ -1,6 +1,7 @@
 """The caller's arguments, in the forms that the solver works with."""
 
 import inspect
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,14 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ssdfo.base import Vector
+
+
+def warn(message: str) -> None:
+    """Give a RuntimeWarning that points at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ssdfo."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, level)
 
 
 def starting_point(x0: Any) -> Vector:
@@ -51,17 +60,26 @@ def take_scipy_arguments(options: dict[str, Any]) -> None:
         )
     for name in ("jac", "hess", "hessp"):
         if options.pop(name, None):
-            warnings.warn(f"ssdfo uses values only, and ignores {name}", RuntimeWarning, 3)
+            warn(f"ssdfo uses values only, and ignores {name}")
 
 
 def result_callback(callback: Callable[..., Any]) -> Callable[[OptimizeResult], Any]:
     """Adapt either of SciPy's signatures: ``callback(xk)``, ``callback(intermediate_result)``."""
     if not callable(callback):
         raise ValueError(f"callback must be callable, not {callback!r}")
-    try:
-        parameters = set(inspect.signature(callback).parameters)
-    except (TypeError, ValueError):  # some built-ins have no signature
-        parameters = set()
-    if parameters == {"intermediate_result"}:
+    if _parameters(callback) == {"intermediate_result"}:
         return lambda result: callback(intermediate_result=result)
     return lambda result: callback(result.x)
+
+
+def _parameters(function: Callable[..., Any]) -> set[str]:
+    """The names of the parameters. An annotation may name what only a type checker imports."""
+    unevaluated: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        unevaluated["annotation_format"] = annotationlib.Format.FORWARDREF
+    try:
+        return set(inspect.signature(function, **unevaluated).parameters)
+    except (TypeError, ValueError):  # some built-ins have no signature
+        return set()

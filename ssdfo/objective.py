@@ -12,16 +12,13 @@ import numpy as np
 from ssdfo.base import Indices, Matrix, Vector
 from ssdfo.box import Box
 from ssdfo.errorstate import current_error_state
+from ssdfo.evaluator import Escaped, Evaluator
 from ssdfo.returned import explore, real_scalar
 from ssdfo.status import Status, Stop
 
 HUGE = 1e100  # beyond this multiple of their start, x and f count as diverged
 BLOCK_FLOATS = 2**15  # points are made in blocks that fit in the processor's cache
-PARALLEL_POINTS = 64  # or in blocks that keep workers busy, if those are larger
-
-
-class Escaped(Exception):
-    """Carries a StopIteration of f through generators, which would make it a RuntimeError."""
+PARALLEL_POINTS = 64  # and go to workers in batches of whole blocks, of at least this many
 
 
 class Objective:
@@ -29,18 +26,16 @@ class Objective:
 
     f always gets a finite point that nothing else uses, and that is moved into the `box` first.
     `typical` is the size of a change in each variable, if the caller gave it. A value at or above
-    `ceiling` is a penalty, and reads as +inf too. `parallel` takes the points, and whether they
-    are `exploring`.
+    `ceiling` is a penalty, and reads as +inf too. An `Evaluator` may stand for `fun`.
     """
 
     def __init__(
         self,
-        fun: Callable[[Vector], Any],
+        fun: Callable[[Vector], Any] | Evaluator,
         x0: Vector,
         maxfev: float = math.inf,
         maxtime: float | None = None,
         ftarget: float | None = None,
-        parallel: Callable[[list[Vector], bool], Iterable[Any]] | None = None,
         box: Box | None = None,
         typical: Vector | None = None,
     ) -> None:
@@ -50,18 +45,22 @@ class Objective:
         self.met_nonfinite = False
         self.best_x, self.best_f = x0.copy(), math.inf
         self.callers_settings = current_error_state()
-        self._fun, self._parallel, self._maxfev = fun, parallel, maxfev
+        self._fun: Any = fun
+        self._evaluator = fun if isinstance(fun, Evaluator) else None
+        self._maxfev = maxfev
         self._deadline = None if maxtime is None else time.monotonic() + maxtime
         self._ftarget = -math.inf if ftarget is None else ftarget
         self._f_limit = -math.inf
         self._x_limit = HUGE * max(1.0, float(np.abs(x0).max(initial=0)))
         self._zeros = np.zeros(x0.size)
-        self._block = max(BLOCK_FLOATS // max(x0.size, 1), PARALLEL_POINTS if parallel else 1)
+        self._block = self._batch = max(BLOCK_FLOATS // max(x0.size, 1), 1)
+        if self._evaluator and self._evaluator.parallel:
+            self._batch *= math.ceil(PARALLEL_POINTS / self._block)
 
     def start(self) -> float:
         """Evaluate x0, whatever the time limit says."""
         x0, deadline, self._deadline = self.best_x, self._deadline, None
-        self.best_f = self._serial([x0.copy()], lambda k: x0)[0]
+        self.best_f = self._map([x0.copy()], lambda k: x0)[0]
         if not self.best_f < math.inf:
             raise Stop(Status.NONFINITE_START)
         self._deadline, self._f_limit = deadline, -HUGE * max(1.0, abs(self.best_f))
@@ -89,7 +88,7 @@ class Objective:
         x = self.inside(x)
         if x.dot(self._zeros) != 0:  # the quickest test for NaN and inf
             return math.inf
-        f = self._serial([x.copy()], lambda k: x.copy())[0]
+        f = self._map([x.copy()], lambda k: x.copy())[0]
         return f if f < self.ceiling else math.inf
 
     def sweep(self, x: Vector, indices: Indices, entries: Vector) -> Vector:
@@ -105,18 +104,18 @@ class Objective:
             point[indices[k]] = entries[k]
             return point
 
-        for start in range(0, len(indices), self._block):
-            columns = indices[start : start + self._block]
+        for start in range(0, len(indices), self._batch):
+            columns = indices[start : start + self._batch]
             points = x[None].repeat(columns.size, axis=0)
-            points[np.arange(columns.size), columns] = entries[start : start + self._block]
+            points[np.arange(columns.size), columns] = entries[start : start + self._batch]
             values += self._map(points, remake)
         return self._nan_as_inf(values)
 
     def span(self, x: Vector, coefficients: Matrix, basis: Matrix) -> Vector:
         """Return f at x + cᵀ·basis, for each row c of `coefficients`."""
         values = []
-        for start in range(0, len(coefficients), self._block):
-            points = self.inside(x + coefficients[start : start + self._block] @ basis)
+        for start in range(0, len(coefficients), self._batch):
+            points = self.inside(x + self._product(coefficients[start:][: self._batch], basis))
             if not math.isfinite(sum(points.dot(self._zeros).tolist())):
                 return np.full(len(coefficients), math.inf)
             values += self._map(points.copy(), points.__getitem__)
@@ -127,24 +126,39 @@ class Objective:
         if np.abs(x).max() > self._x_limit:
             raise Stop(Status.UNBOUNDED)
 
-    def _map(self, points: Matrix, remake: Callable[[int], Vector]) -> list[float]:
-        if not self._parallel:
-            return self._serial(points, remake)
-        self._check_limits()
-        allowed = list(points[: int(min(len(points), self._maxfev - self.nfev))])
-        values: list[float] = []
+    def _product(self, rows: Matrix, basis: Matrix) -> Matrix:
+        """Block by block, since the rounding depends on the shape, and must not on the workers."""
+        if len(rows) <= self._block:
+            return rows @ basis
+        starts = range(0, len(rows), self._block)
+        return np.vstack([rows[start : start + self._block] @ basis for start in starts])
+
+    def _delegated(self, points: Iterable[Vector], remake: Callable[[int], Vector]) -> list[float]:
+        """Like `_map`, but a batch is finished once begun, and in any order."""
+        assert self._evaluator
+        points, first = list(points), self.nfev + 1
+        values, size = [math.nan] * len(points), len(points) if self._evaluator.parallel else 1
+        lowest = -1  # of equal values the first is the best, whichever arrives first
         with self.callers_settings():
-            for _, value in zip(allowed, self._parallel(allowed, self._exploring), strict=True):
-                self.nfev += 1
-                values.append(real_scalar(value))
-                self._note(values, remake)
-        self._check_best()
-        if len(allowed) < len(points):
-            raise Stop(Status.MAXFEV)
+            while (start := self.nfev + 1 - first) < len(points):
+                self._check_limits()
+                allowed = points[start : start + int(min(size, self._maxfev - self.nfev))]
+                batch = dict(enumerate(allowed, first + start))
+                for number, f in self._evaluator.values(batch, self._exploring):
+                    k = number - first
+                    values[k] = f
+                    self.nfev += 1
+                    if f < self.best_f or (f == self.best_f and k < lowest):
+                        self.best_x, self.best_f, lowest = remake(k), f, k
+                    elif not f < math.inf:
+                        self.met_nonfinite = True
+                self._check_best()
         return values
 
-    def _serial(self, points: Iterable[Vector], remake: Callable[[int], Vector]) -> list[float]:
+    def _map(self, points: Iterable[Vector], remake: Callable[[int], Vector]) -> list[float]:
         """The inner loop. f may overwrite a point, so ``remake(k)`` gives the k-th one anew."""
+        if self._evaluator:
+            return self._delegated(points, remake)
         fun, inf = partial(explore, self._fun) if self._exploring else self._fun, math.inf
         unchecked = self._maxfev if self._deadline is None else 0
         values: list[float] = []
@@ -180,7 +194,8 @@ class Objective:
     def _check_limits(self) -> None:
         if self.nfev >= self._maxfev:
             raise Stop(Status.MAXFEV)
-        if self._deadline is not None and time.monotonic() >= self._deadline:
+        late = self._deadline is not None and time.monotonic() >= self._deadline
+        if late and not (self._evaluator and self._evaluator.replays(self.nfev + 1)):
             raise Stop(Status.MAXTIME)
 
     def _check_best(self) -> None:

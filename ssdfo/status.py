@@ -19,6 +19,8 @@ class Status(IntEnum):
     PLATEAU = 10
     KINK = 11
     STALLED = 12
+    RUNNING = 97
+    ERROR = 98
     CALLBACK = 99  # SciPy's number for it
 
     @property
@@ -56,6 +58,8 @@ _MESSAGES = {
         "Go on from x with variant='plus', or give x_scale."
     ),
     Status.INTERRUPTED: "The run was interrupted from the keyboard.",
+    Status.RUNNING: "The run has not ended. This is the best point so far.",
+    Status.ERROR: "An exception ended the run. This is the best point before it.",
     Status.CALLBACK: "The callback raised StopIteration.",
 }
 

@@ -1,10 +1,10 @@
 """The solver's variables: the caller's, less the fixed ones, in the units of `x_scale`."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
+from ssdfo.arguments import warn
 from ssdfo.base import Vector
 from ssdfo.box import Box, read_bounds
 
@@ -47,7 +47,7 @@ def _moved_inside(x0: Vector, box: Box) -> Vector:
     if (moved := np.flatnonzero(inside != x0)).size:
         i, others = moved[0], f", as were {moved.size - 1} more" if moved.size > 1 else ""
         message = f"x0[{i}] = {x0[i]} is outside its bounds, and was moved to {inside[i]}{others}"
-        warnings.warn(message, RuntimeWarning, 4)
+        warn(message)
     return inside
 
 

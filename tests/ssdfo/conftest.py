@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ssdfo
-from ssdfo.driver import VARIANTS
+from ssdfo.job import VARIANTS
 
 
 @pytest.fixture(params=list(VARIANTS), scope="session")

@@ -1,0 +1,75 @@
+"""The life of a worker process."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ssdfo.evaluator import Function
+from ssdfo.workers.draws import Generators, reseed_libraries
+from ssdfo.workers.outcome import Failure, attempt
+
+GLANCE = 0.2  # seconds between looks at whether the parent still lives
+
+
+def boot(descriptor: int, parent: int) -> None:
+    """In a new interpreter: receive f, answer with what is wrong with it or None, and serve."""
+    os.set_inheritable(descriptor, False)
+    pipe = Connection(descriptor)
+    data, sys.argv, errors = pipe.recv()
+    try:
+        fun = pickle.loads(data)
+    except Exception as error:
+        pipe.send(str(error) or repr(error))
+        return
+    pipe.send(None)
+    serve(fun, pipe, parent, errors)
+
+
+def serve(fun: Function, pipe: Connection, parent: int, errors: Any) -> NoReturn:
+    """Answer points until None comes. A fork must never return into its parent's code."""
+    code = 1
+    try:
+        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+        threading.stack_size(0)
+        np.seterr(**errors)
+        generators = Generators()
+        reseed_libraries()
+        while task := pipe.recv():
+            x, exploring, drawn = task
+            generators.reseed(drawn)
+            try:
+                outcome = attempt(fun, exploring, x)
+            except BaseException as error:
+                outcome = Failure(error)
+            flush_output()
+            pipe.send(outcome)
+        code = 0
+    except (EOFError, ConnectionError):  # the parent is gone
+        pass
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(code)
+
+
+def flush_output() -> None:
+    for stream in sys.stdout, sys.stderr:
+        with suppress(Exception):  # it may be None, or closed
+            stream.flush()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(GLANCE)
+    os._exit(1)

@@ -1,0 +1,114 @@
+"""The two ways to start a worker: as a fork of this process, or as a new interpreter."""
+
+import contextvars
+import os
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from multiprocessing.connection import Connection, Pipe
+from typing import Any
+
+import numpy as np
+
+from ssdfo.evaluator import Function
+from ssdfo.workers.sending import Unsendable, dumps
+from ssdfo.workers.serving import flush_output, serve
+
+LARGEST_STACK = 2**28  # bytes, for `ulimit -s unlimited`; only what is used takes memory
+BOOT = (
+    "import sys; sys.path[:] = sys.argv[3:]; from ssdfo.workers.serving import boot; "
+    "boot(int(sys.argv[1]), int(sys.argv[2]))"
+)
+
+
+class Worker:
+    """A child process. `code` is its exit code once it has `ended`, or minus the signal."""
+
+    def __init__(self, pid: int, pipe: Connection, process: Any = None) -> None:
+        self.pid, self.pipe, self._process = pid, pipe, process
+        self.code: int | None = None
+
+    def ended(self) -> bool:
+        if self._process:
+            self.code = self._process.poll()
+        elif self.code is None:
+            try:
+                pid, status = os.waitpid(self.pid, os.WNOHANG)
+                self.code = os.waitstatus_to_exitcode(status) if pid else None
+            except ChildProcessError:  # the caller ignores SIGCHLD, or has waited for it
+                self.code = 0
+        return self.code is not None
+
+
+def fork_workers(fun: Function, count: int) -> Iterator[Worker]:
+    """A fork inherits f with all that it refers to, so nothing has to pickle.
+
+    It has only the thread that forked. GNU OpenMP keeps a team of threads for each thread that has
+    used it, and would wait for ever for that team. So the fork is made by a thread that has none.
+    """
+    parent, errors = os.getpid(), np.geterr()
+
+    def fork() -> Worker:
+        ours, theirs = Pipe()
+        with warnings.catch_warnings():  # Python 3.12 and later object to any second thread
+            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+            pid = os.fork()
+        if not pid:
+            ours.close()
+            serve(fun, theirs, parent, errors)
+        theirs.close()
+        return Worker(pid, ours)
+
+    flush_output()  # or each worker would print it again
+    for _ in range(count):
+        yield _in_new_thread(fork)
+
+
+def _in_new_thread(work: Callable[[], Worker]) -> Worker:
+    """With this thread's context, and a stack as deep as a main thread's."""
+    import resource  # which Windows lacks
+
+    future: Future[Worker] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(run,))
+    limit = resource.getrlimit(resource.RLIMIT_STACK)[0]
+    before = threading.stack_size(limit if 0 < limit < LARGEST_STACK else LARGEST_STACK)
+    try:
+        thread.start()
+        thread.join()
+    finally:
+        threading.stack_size(before)
+    return future.result()
+
+
+def spawn_workers(fun: Function, count: int) -> Iterator[Worker]:
+    """New interpreters, which are sent f. They do not run the caller's script."""
+    message, pipes = (dumps(fun), sys.argv, np.geterr()), []
+    for _ in range(count):
+        ours, theirs = Pipe()
+        with theirs:
+            arguments = [str(theirs.fileno()), str(os.getpid()), *map(str, sys.path)]
+            process = subprocess.Popen(
+                [sys.executable, "-c", BOOT, *arguments],
+                stdin=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+            )
+        pipes.append(ours)
+        yield Worker(process.pid, ours, process)
+    try:
+        for pipe in pipes:
+            pipe.send(message)
+        refusals = [pipe.recv() for pipe in pipes]
+    except (EOFError, OSError):
+        refusals = [f"{sys.executable} ended before it had loaded it"]
+    if any(refusals):
+        raise Unsendable(next(filter(None, refusals)))
