@@ -29,10 +29,10 @@ $(VENV)/installed: pyproject.toml $(wildcard locks/*.txt)
 	@echo "Installing into $(VENV); this takes about a minute."
 	@if [ "$(NUMPY)" != 2 ] && $(PIP) install --dry-run --no-deps --only-binary :all: \
 		--constraint locks/numpy1.txt pdfo nlopt 2>/dev/null; then \
-		cp locks/numpy1.txt $(VENV)/lock.txt && $(INSTALL) '.[study,pdfo]'; \
+		cp locks/numpy1.txt $(VENV)/lock.txt && $(INSTALL) '.[study,pybobyqa,pdfo]'; \
 	else \
 		echo "Taking NumPy 2, without pdfo: UOBYQA will be unavailable."; \
-		cp locks/numpy2.txt $(VENV)/lock.txt && $(INSTALL) '.[study]'; \
+		cp locks/numpy2.txt $(VENV)/lock.txt && $(INSTALL) '.[study,pybobyqa]'; \
 	fi
 	@touch $@
 
@@ -118,4 +118,4 @@ lock: install ## Resolve locks/ anew from pyproject.toml
 	$(LOCK) --extra pdfo --output-file locks/numpy1.txt
 	$(LOCK) --output-file locks/numpy2.txt
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
-	--custom-compile-command 'make lock' --extra study --extra cluster --extra dev
+	--custom-compile-command 'make lock' --extra study --extra pybobyqa --extra cluster --extra dev

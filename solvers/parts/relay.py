@@ -2,11 +2,11 @@
 
 import functools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from solvers.contract import Function, Vector
-from solvers.parts.budget import budgeted
+from solvers.parts.budget import answers, budgeted
 
 
 class _Halt(BaseException):
@@ -37,19 +37,22 @@ class Relay:
         return None
 
 
-def relayed(solve: Callable[..., object]) -> Callable[..., None]:
+def relayed(solve: Callable[..., object]) -> Callable[..., Vector | None]:
     """Like ``budgeted``, but ``fun`` is a Relay, whose exception is raised once ``solve`` ends.
 
-    The package's warnings are off.
+    The package's warnings are off. What it answers after the exception does not count, since it was
+    then given values that are not the objective's.
     """
 
     @budgeted
     @functools.wraps(solve)
-    def run(fun: Function, x0: Vector, **options: Any) -> None:
+    def run(fun: Function, x0: Vector, **options: Any) -> Iterator[Vector | None]:
         relay = Relay(fun)
         try:
             with warnings.catch_warnings(action="ignore"):
-                solve(relay, x0, **options)
+                for answer in answers(solve(relay, x0, **options)):
+                    if relay.error is None:
+                        yield answer
         except (_Halt, Exception):
             if relay.error is None:
                 raise

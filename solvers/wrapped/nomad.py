@@ -11,8 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.contract import Builtin, Requirement, Vector
+from solvers.contract import Bounds, Builtin, Requirement, Vector
+from solvers.parts.box import boxed
+from solvers.parts.budget import NO_CAP
 from solvers.parts.relay import Relay, relayed
+from solvers.parts.stopping import step_tolerance
 
 _SEEDS = 65521  # NOMAD seeds its generator by drawing that many numbers
 _SUCCESS = -1e100  # given once the run is over: NOMAD stops between iterations, and this ends one
@@ -65,7 +68,18 @@ def _turn(fun: Relay) -> Iterator[None]:
             sys.unraisablehook, sys.excepthook = hook, printer
 
 
-def _minimize(fun: Relay, x0: Vector, maxfev: int, seed: int, *settings: str) -> None:
+def _limits(maxfev: int, bounds: Bounds | None, accuracy: float | None) -> Iterator[str]:
+    yield f"MAX_BB_EVAL {min(maxfev, NO_CAP)}"
+    yield f"MAX_ITERATIONS {2 * min(maxfev, NO_CAP)}"
+    if accuracy is not None:
+        yield f"MIN_FRAME_SIZE * {step_tolerance(accuracy)!r}"
+    for name, side in zip(("LOWER_BOUND", "UPPER_BOUND"), bounds or (), strict=False):
+        if np.isfinite(side).any():
+            entries = (repr(entry) if math.isfinite(entry) else "-" for entry in side.tolist())
+            yield f"{name} ( {' '.join(entries)} )"
+
+
+def _minimize(fun: Relay, x0: Vector, seed: int, *settings: str) -> Vector | None:
     import PyNomad
 
     coordinates = range(x0.size)
@@ -84,8 +98,6 @@ def _minimize(fun: Relay, x0: Vector, maxfev: int, seed: int, *settings: str) ->
     parameters = [
         f"DIMENSION {x0.size}",
         "BB_OUTPUT_TYPE OBJ",
-        f"MAX_BB_EVAL {maxfev}",
-        f"MAX_ITERATIONS {2 * maxfev}",
         "DISPLAY_DEGREE 0",
         f"SEED {seed % _SEEDS}",
         *settings,
@@ -94,24 +106,54 @@ def _minimize(fun: Relay, x0: Vector, maxfev: int, seed: int, *settings: str) ->
         PyNomad.setSeed(0)  # or a run with the last run's seed goes on with its stream
         PyNomad.setCustomMegaIterEndCallback(_should_stop)
         try:
-            PyNomad.optimize(blackbox, x0.tolist(), [], [], parameters)
+            result = PyNomad.optimize(blackbox, x0.tolist(), [], [], parameters)
         finally:
             restore_sigint()
+    return np.array(best) if (best := result["x_single_best"]) else None
 
 
+@boxed
 @relayed
-def nomad(fun: Relay, x0: Vector, *, maxfev: int, seed: int) -> None:
-    _minimize(fun, x0, maxfev, seed)
+def nomad(
+    fun: Relay,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    bounds: Bounds | None = None,
+    accuracy: float | None = None,
+) -> Vector | None:
+    return _minimize(fun, x0, seed, *_limits(maxfev, bounds, accuracy))
 
 
+@boxed
 @relayed
-def nomad1(fun: Relay, x0: Vector, *, maxfev: int, seed: int) -> None:
-    _minimize(fun, x0, maxfev, seed, *_WITHOUT_MODELS, "NM_SEARCH no")
+def nomad1(
+    fun: Relay,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    bounds: Bounds | None = None,
+    accuracy: float | None = None,
+) -> Vector | None:
+    limits = _limits(maxfev, bounds, accuracy)
+    return _minimize(fun, x0, seed, *limits, *_WITHOUT_MODELS, "NM_SEARCH no")
 
 
+@boxed
 @relayed
-def nomad2(fun: Relay, x0: Vector, *, maxfev: int, seed: int) -> None:
-    _minimize(fun, x0, maxfev, seed, *_WITHOUT_MODELS, "NM_SEARCH yes")
+def nomad2(
+    fun: Relay,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    bounds: Bounds | None = None,
+    accuracy: float | None = None,
+) -> Vector | None:
+    limits = _limits(maxfev, bounds, accuracy)
+    return _minimize(fun, x0, seed, *limits, *_WITHOUT_MODELS, "NM_SEARCH yes")
 
 
 _NOMAD = Requirement("PyNomad", "pynomadbbo", "pip install 'pynomadbbo>=4.6'")

@@ -4,20 +4,23 @@ import numpy as np
 
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
+from solvers.parts.stopping import value_tolerance
 
 _FIRST_STEP = 1e-4  # relative to the coordinate
 _DOUBLINGS = 25
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
-    x, f = x0, fun(x0)
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
+    x, f, tolerance = x0, fun(x0), value_tolerance(accuracy)
     while True:
         before = f
         for i in range(x.size):
             f = _search(fun, x, f, i)
-        if not f < before:
-            return
+        if not before - f > tolerance * abs(f):
+            return x
 
 
 def _search(fun: Function, x: Vector, f: float, i: int) -> float:
@@ -46,7 +49,7 @@ SOLVERS = (
         source="Higham 1993; the original is in his Matrix Computation Toolbox",
         deviations=(
             "Minimises, where the original maximises.",
-            "The tolerance on a sweep's relative gain is 0: only a sweep with no move ends a run.",
+            "Its tolerance on a sweep's relative gain is 0 unless final answers are scored.",
         ),
     ),
 )

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.contract import Builtin, Function, Matrix, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.interpolation import SubBasisSet, axis_sample
+from solvers.parts.stopping import step_tolerance
 from solvers.parts.trust_region import ball_step
 
 _ACCEPT, _VERY_GOOD = 1e-4, 0.9  # levels of ρ
@@ -19,9 +20,18 @@ _PIVOT, _CLOSE_PIVOT = 1e-10, 1.2  # the Lagrange values at which a point can be
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int, always_shrink: bool = True) -> None:
+def solve(
+    fun: Function,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    accuracy: float | None = None,
+    always_shrink: bool = True,
+) -> Vector | None:
     """With ``always_shrink``, a failed step halves the radius even when it improves the set."""
     radius, switch = 1.0, _SWITCH if always_shrink else math.inf
+    critical = step_tolerance(accuracy, _CRITICAL)
     sample = _new_set(fun, x0, fun(x0), (radius,))
     while sample and radius >= _MIN_RADIUS:
         model = sample.model(radius)
@@ -29,14 +39,15 @@ def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int, always_shrink: b
             radius *= _SHRINK
             sample = _new_set(fun, sample.x, sample.f, (radius,))
             continue
-        if math.hypot(*model[0]) <= _CRITICAL:
-            sample = _new_set(fun, sample.x, sample.f, (_CRITICAL, -_CRITICAL))
-            if not (sample and (model := sample.model(_CRITICAL))):
-                return
-            if (slope := math.hypot(*model[0])) <= _CRITICAL:
-                return
+        if math.hypot(*model[0]) <= critical:
+            sample = _new_set(fun, sample.x, sample.f, (critical, -critical))
+            if not (sample and (model := sample.model(critical))):
+                break
+            if (slope := math.hypot(*model[0])) <= critical:
+                break
             radius = min(slope, _MAX_RADIUS)
         radius = _iterate(fun, sample, model, radius, switch)
+    return sample.x if sample else None
 
 
 def _new_set(fun: Function, x: Vector, f: float, steps: tuple[float, ...]) -> SubBasisSet | None:

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.random_basis import random_basis
+from solvers.parts.stopping import step_tolerance
 
 # The trained defaults: δ, α, γ, β, η and ε.
 _FIRST_STEP, _GROWTH, _MAX_STEP, _SHRINK = 1.0368, 1.4248, 2.3599, 0.1997
@@ -17,8 +18,10 @@ _LAST_BASES = 5
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
-    rng, n = np.random.default_rng(seed), x0.size
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
+    rng, n, finest = np.random.default_rng(seed), x0.size, step_tolerance(accuracy, _FINEST)
     x, f, h = x0, fun(x0), _FIRST_STEP
     steps, weights = np.zeros((_INERTIA, n)), np.ones(_INERTIA)
     basis: Iterable[Vector] = _axes(n)
@@ -33,12 +36,13 @@ def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
             lead = weights @ steps
         else:
             failures += 1
-            if h <= _FINEST:
+            if h <= finest:
                 checks += 1
             else:
-                h = max(h * (_SHRINK if failures <= _PATIENCE else _SHRINK**2), 0.5 * _FINEST)
+                h = max(h * (_SHRINK if failures <= _PATIENCE else _SHRINK**2), 0.5 * finest)
             lead = rng.random(n) - 0.5
         basis = random_basis(lead, rng)
+    return x
 
 
 def _poll(

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.interpolation import LeastNormSet, axis_sample
+from solvers.parts.stopping import step_tolerance, value_tolerance
 from solvers.parts.trust_region import ball_step
 
 _ACCEPT, _EXPAND = sys.float_info.epsilon, 0.5  # levels of ρ
@@ -18,21 +19,27 @@ _PIVOT = 1e-8  # the least Lagrange value, beside the largest, at which a point 
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
     x, f, radius = x0, fun(x0), 1.0
-    while radius > _MIN_RADIUS and (start := axis_sample(fun, x, f, (radius,))):
+    least = step_tolerance(accuracy, _MIN_RADIUS), value_tolerance(accuracy, _MIN_GAIN)
+    while radius > least[0] and (start := axis_sample(fun, x, f, (radius,))):
         sample = LeastNormSet(*start)
-        radius = _descend(fun, sample, radius)
+        radius = _descend(fun, sample, radius, *least)
         x, f = sample.x, sample.f
+    return x
 
 
-def _descend(fun: Function, sample: LeastNormSet, radius: float) -> float:
+def _descend(
+    fun: Function, sample: LeastNormSet, radius: float, least_radius: float, least_gain: float
+) -> float:
     """Iterate until converged or the set is singular. Return the radius to go on with, or 0."""
     enough = math.ceil(1.05 * (sample.n + 1))
     shrink = 0.5 ** (10 / (10 + sample.n))
-    while radius > _MIN_RADIUS and (model := sample.model(radius)):
+    while radius > least_radius and (model := sample.model(radius)):
         step, predicted = ball_step(*model, radius)
-        if not predicted > _MIN_GAIN:
+        if not predicted > least_gain:
             return 0.0
         trial = sample.x + step
         value = fun(trial)

@@ -12,6 +12,7 @@ import numpy as np
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.goldstein import goldstein_search, is_efficient
+from solvers.parts.stopping import step_tolerance
 from ssdfo.base import EPS
 from ssdfo.differences import difference_steps
 from ssdfo.memory import Memory
@@ -186,11 +187,14 @@ def gradient(fun: Function, x: Vector, f: float) -> Vector:
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
     """Algorithm 3."""
     iteration = Iteration(fun, x0)
-    while iteration.g @ iteration.g > 0:
+    while iteration.g @ iteration.g > step_tolerance(accuracy) ** 2:
         iteration.accept(iteration.propose())
+    return iteration.x
 
 
 SOLVERS = (
@@ -204,7 +208,7 @@ SOLVERS = (
         deviations=(
             "No bounds. The original needs exact gradients, and the study's finite-difference "
             "version of it is not published.",
-            "The gradient tolerance is off: a run ends when the estimated gradient is 0.",
+            "Its tolerance on the gradient is 0 unless final answers are scored.",
             "From the original code, where its paper is silent or differs: when the conjugate "
             "steps restart, the absolute value in the curvature estimate, the larger of the two "
             "bounds for the least step, and at most 4 trials in a line search.",

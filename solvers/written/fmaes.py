@@ -1,6 +1,7 @@
 """The fast matrix adaptation evolution strategy: CMA-ES without the covariance matrix."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg.blas import dgemm
@@ -8,6 +9,7 @@ from scipy.linalg.blas import dgemm
 from solvers.contract import Builtin, Function, Matrix, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.recombination import Recombination, check_step_size
+from solvers.parts.stopping import value_tolerance
 
 PATIENCE = 10  # generations for which the value at the mean may stand still
 
@@ -40,12 +42,20 @@ class Adaptation:
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int, sigma: float = 1.0) -> None:
+def solve(
+    fun: Function,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    accuracy: float | None = None,
+    sigma: float = 1.0,
+) -> Iterator[Vector]:
     check_step_size(sigma)
     rng = np.random.default_rng(seed)
     recombination = Recombination(x0.size)
     adaptation = Adaptation(x0.size, recombination)
-    mean, f, still = x0, fun(x0), 0
+    mean, f, still, tolerance = x0, fun(x0), 0, value_tolerance(accuracy)
     while still < PATIENCE:
         z = rng.standard_normal((recombination.offspring, x0.size))
         d = z @ adaptation.matrix.T
@@ -56,7 +66,8 @@ def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int, sigma: float = 1
         mean = mean + sigma * (recombination.weights @ d[best])
         sigma *= adaptation.update(z[best], d[best])
         f, before = fun(mean), f
-        still = still + 1 if f == before else 0
+        still = still + 1 if f == before or abs(f - before) < tolerance else 0
+        yield mean
 
 
 SOLVERS = (
@@ -69,7 +80,7 @@ SOLVERS = (
         deviations=(
             "The paper gives no first step size: `sigma` is 1.",
             "It stops only when the value at the mean stands still for 10 generations, "
-            "or a sample overflows.",
+            "or a sample overflows. Its answer is the mean.",
         ),
     ),
 )

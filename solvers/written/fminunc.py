@@ -32,9 +32,15 @@ class DenseInverse:
 
 @budgeted
 def solve(
-    fun: Function, x0: Vector, *, maxfev: int, seed: int, objective_limit: float = -1e-50
-) -> None:
-    descend(fun, x0, DenseInverse(), objective_limit)
+    fun: Function,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    accuracy: float | None = None,
+    objective_limit: float | None = None,
+) -> Vector | None:
+    return descend(fun, x0, DenseInverse(), objective_limit, accuracy)
 
 
 SOLVERS = (
@@ -45,8 +51,8 @@ SOLVERS = (
         summary="Dense BFGS with forward differences and a cubic Wolfe search",
         source="The documentation of MATLAB's fminunc, whose code is closed",
         deviations=(
-            "`objective_limit` is the paper's ObjectiveLimit: the run ends at the first iterate "
-            "with a negative value. MATLAB's default is -1e20.",
+            "Unless `objective_limit` is set, it is the paper's -1e-50, which ends the run at the "
+            "first iterate with a negative value. Under final scoring it is MATLAB's -1e20.",
             "The line search is SSDFO's, with ρ = 0.01 and σ = 0.9. A slope in it costs one "
             "evaluation, not a gradient.",
             "A difference that meets a value that is not finite is taken backwards.",

@@ -27,12 +27,13 @@ def solve(
     *,
     maxfev: int,
     seed: int,
+    accuracy: float | None = None,
     memory: int = 10,
-    objective_limit: float = -1e-50,
-) -> None:
+    objective_limit: float | None = None,
+) -> Vector | None:
     if memory < 1:
         raise ValueError(f"memory must be at least 1, not {memory}")
-    descend(fun, x0, LimitedInverse(x0.size, memory), objective_limit)
+    return descend(fun, x0, LimitedInverse(x0.size, memory), objective_limit, accuracy)
 
 
 SOLVERS = (

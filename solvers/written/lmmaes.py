@@ -1,11 +1,14 @@
 """The limited-memory matrix adaptation evolution strategy: λ paths stand for the matrix."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.linalg.blas import dgemm
 
 from solvers.contract import Builtin, Function, Matrix, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.recombination import Recombination, check_step_size
+from solvers.parts.stopping import step_tolerance
 
 
 class Paths:
@@ -38,21 +41,30 @@ class Paths:
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int, sigma: float = 1.0) -> None:
+def solve(
+    fun: Function,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    accuracy: float | None = None,
+    sigma: float = 1.0,
+) -> Iterator[Vector]:
     check_step_size(sigma)
     rng = np.random.default_rng(seed)
     recombination = Recombination(x0.size)
     paths = Paths(x0.size, recombination)
-    mean = x0
+    mean, tolerance = x0, step_tolerance(accuracy)
     while True:
         z = rng.standard_normal((recombination.offspring, x0.size))
         d = paths.shape(z)
         points = mean + sigma * d
-        if not np.isfinite(points).all() or (points == mean).all():
+        if not tolerance < np.abs(points - mean).max() < np.inf:
             return
         best = recombination.select(fun, points)
         mean = mean + sigma * (recombination.weights @ d[best])
         sigma *= paths.update(recombination.weights @ z[best])
+        yield mean
 
 
 SOLVERS = (
@@ -66,7 +78,8 @@ SOLVERS = (
             "The rates c_s = 2λ/n and c_c = λ/(4ʲn) are capped at 1. As published, c_s exceeds 1 "
             "for n ≤ 25, and for n ≤ 9 it exceeds 2, where the path is not a real vector.",
             "The paper gives no first step size: `sigma` is 1.",
-            "It stops only when no sample differs from the mean, or one overflows.",
+            "It stops only when no sample differs from the mean, or one overflows. Its answer is "
+            "the mean.",
         ),
     ),
 )

@@ -14,16 +14,19 @@ from solvers.parts.simplex import (
     GradientSimplex,
     regular_vertices,
 )
+from solvers.parts.stopping import value_tolerance
 
 _GAIN = 1e-4
 _FAILURES = 3
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
     simplex = GradientSimplex(fun, regular_vertices(x0))
     n, alpha, failures = x0.size, math.nan, 0
-    while simplex.values[0] < simplex.values[-1]:
+    while simplex.values[-1] - simplex.values[0] > value_tolerance(accuracy):
         square = simplex.gradient @ simplex.gradient
         if not 0.0 < alpha < math.inf:  # set by the first simplex that has a finite gradient
             alpha = _GAIN * _edges(simplex).max() / np.sqrt(square)
@@ -35,7 +38,8 @@ def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
         elif (failures := failures + 1) < _FAILURES:
             _restart(simplex)
         else:
-            return
+            break
+    return simplex.best
 
 
 def _best_move(simplex: GradientSimplex) -> tuple[float | None, float]:
@@ -72,7 +76,7 @@ SOLVERS = (
         deviations=(
             "The original leaves the first simplex to its caller. Here it is that of NMSMAX: "
             "regular, with edges of max(‖x₀‖∞, 1).",
-            "The tolerance on the spread of the vertex values is 0.",
+            "Its tolerance on the spread of the values is 0 unless final answers are scored.",
             "The simplex gradient is updated in O(n), not solved for in O(n³).",
             "The test of decrease waits while a vertex has no finite value.",
         ),

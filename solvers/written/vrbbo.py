@@ -12,6 +12,7 @@ from solvers.parts.budget import budgeted
 from solvers.parts.extrapolation import Direction, Incumbent, Trial, extrapolate, is_usable
 from solvers.parts.lbfgs import lbfgs_direction
 from solvers.parts.samples import Samples
+from solvers.parts.stopping import value_tolerance
 from ssdfo.memory import Memory
 
 MEMORY = 5  # ms_max points and mq_max pairs
@@ -123,15 +124,18 @@ class Search:
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
     """Algorithm 4, after the opening sweeps of setScales."""
     search = Search(fun, x0, np.random.default_rng(seed))
     for _ in range(2 * min(x0.size + 1, MEMORY)):  # T₀
         search.sweep()
     search.set_scales()
-    while search.gain > 0:
+    while search.gain > value_tolerance(accuracy):
         if not search.sweep():
             search.gain /= GAIN_REDUCTION
+    return search.point.x
 
 
 SOLVERS = (

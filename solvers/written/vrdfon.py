@@ -14,6 +14,7 @@ from solvers.parts.budget import budgeted
 from solvers.parts.extrapolation import Direction, Incumbent, extrapolate, is_usable
 from solvers.parts.reduced_model import box_minimum, fit_quadratic, model_dimension
 from solvers.parts.samples import Samples
+from solvers.parts.stopping import step_tolerance
 from ssdfo.base import Indices
 
 MAX_SAMPLES = 230  # m̄
@@ -162,11 +163,13 @@ class Search:
 
 
 @budgeted
-def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
+def solve(
+    fun: Function, x0: Vector, *, maxfev: int, seed: int, accuracy: float | None = None
+) -> Vector:
     """§1.9: repeat the decrease search, and lower δ when it fails."""
     search = Search(fun, x0, np.random.default_rng(seed))
     steps = search.steps
-    while steps.delta > MIN_DELTA:
+    while steps.delta > step_tolerance(accuracy, MIN_DELTA):
         f_start = search.point.f
         for _ in range(ROUNDS):
             search.round()
@@ -174,6 +177,7 @@ def solve(fun: Function, x0: Vector, *, maxfev: int, seed: int) -> None:
             steps.delta = max(steps.delta, steps.middle)
         else:
             steps.delta /= REDUCTION
+    return search.point.x
 
 
 SOLVERS = (

@@ -24,7 +24,7 @@ def points_of(name, fun=rosen, maxfev=60, seed=1, **options):
     return np.array(points)
 
 
-@pytest.mark.parametrize("method", ["L-BFGS-B", "BFGS", "Powell", "COBYQA"])
+@pytest.mark.parametrize("method", ["L-BFGS-B", "BFGS", "Powell", "COBYQA", "Nelder-Mead"])
 def test_scipy_asks_for_the_points_that_it_asks_for_alone(method):
     direct = []
     jac = "2-point" if "BFGS" in method else None
@@ -41,7 +41,8 @@ def test_uobyqa_asks_for_the_points_that_it_asks_for_through_pdfo():
     ours, direct = points_of("UOBYQA", walled, maxfev=1000), []
     import pdfo
 
-    pdfo.pdfo(lambda x: direct.append(x.copy()) or walled(x), X0, method="uobyqa")
+    fine = {"radius_final": 1e-14}
+    pdfo.pdfo(lambda x: direct.append(x.copy()) or walled(x), X0, method="uobyqa", options=fine)
     assert len(direct) > 20
     np.testing.assert_array_equal(ours, direct)
 
@@ -106,5 +107,5 @@ def test_a_signal_while_nomad_itself_works_is_not_lost(capfd):
 
 def test_a_restart_of_cma_es_doubles_the_population():
     # On a constant function each start ends after the same number of generations.
-    once, twice = (len(points_of("CMA-ES", lambda x: 1.0, 10**4, restarts=k)) for k in (0, 1))
-    assert twice == 3 * once
+    two, three = (len(points_of("CMA-ES", lambda x: 1.0, 10**4, restarts=k)) for k in (1, 2))
+    assert three / two == (1 + 2 + 4) / (1 + 2)

@@ -1,0 +1,55 @@
+"""MIGRAD, the variable-metric method of CERN's Minuit, through iminuit."""
+
+import numpy as np
+
+from solvers.contract import Bounds, Builtin, Requirement, Vector
+from solvers.parts import barrier
+from solvers.parts.box import boxed
+from solvers.parts.budget import NO_CAP
+from solvers.parts.relay import Relay, relayed
+
+# MIGRAD stops when it estimates that f is within 0.002·tol of the minimum. That is an estimate of
+# the error itself, and so needs less margin than a test on the last gain.
+_TOL_PER_ACCURACY = 100.0
+
+
+@boxed
+@relayed
+def solve(
+    fun: Relay,
+    x0: Vector,
+    *,
+    maxfev: int,
+    seed: int,
+    bounds: Bounds | None = None,
+    accuracy: float | None = None,
+    strategy: int = 1,
+) -> Vector:
+    from iminuit import Minuit
+
+    if strategy not in (0, 1, 2):
+        raise ValueError(f"strategy must be 0, 1 or 2, not {strategy}")
+    finite = barrier.Barrier()
+    minuit = Minuit(lambda x: finite(fun(x)), x0)
+    minuit.strategy = strategy
+    minuit.tol = _TOL_PER_ACCURACY * (accuracy or 0.0)
+    if bounds is not None:
+        minuit.limits = np.column_stack(bounds)
+    minuit.migrad(ncall=NO_CAP)
+    return np.array(minuit.values)
+
+
+SOLVERS = (
+    Builtin(
+        name="MIGRAD",
+        solve=solve,
+        origin="original",
+        summary="Variable metric on central differences, the usual fitter in particle physics",
+        source="James and Roos (1975), in iminuit",
+        deviations=(
+            "`tol` is 0, or 100 times the study's tolerance under final scoring.",
+            barrier.DEVIATION,
+        ),
+        requires=Requirement("iminuit", "iminuit", "pip install iminuit"),
+    ),
+)
