@@ -9,10 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from solvers import registry, signature, users
+from solvers import registry, signature
 from solvers.contract import Builtin
 from solvers.errors import SolverError, Unavailable
 from solvers.solver import find
+from solvers.user import functions
 
 MARKER = "<!-- The rest of this page is written by `python -m solvers.listing docs/solvers.md`. -->"
 _SECTIONS = {"ssdfo": "SSDFO", "original": "Originals, wrapped", "written here": "Written here"}
@@ -47,7 +48,7 @@ def describe_all() -> list[Description]:
     order = list(_SECTIONS)
     builtins = sorted(registry.builtins(), key=lambda builtin: order.index(builtin.origin))
     found = [_describe_builtin(builtin) for builtin in builtins]
-    for key, point in sorted(users.entry_points().items()):
+    for key, point in sorted(functions.entry_points().items()):
         try:
             if key in registry.entries():
                 raise SolverError(f"a built-in solver has this name, so name it as {point.value}")

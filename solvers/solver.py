@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers import registry, signature, users
+from solvers import registry, signature
 from solvers.answer import as_answer
 from solvers.contract import Bounds, Function, Run, Vector
 from solvers.errors import SolverError, suggestion
 from solvers.fingerprint import builtin_digest, digest
 from solvers.registry import Entry
-from solvers.users import UserFunction
+from solvers.user import functions
+from solvers.user.functions import UserFunction
 
 
 @dataclass(frozen=True)
@@ -105,12 +106,12 @@ def resolve(
 
 def find(reference: str, base: Path) -> tuple[str, Entry | UserFunction]:
     """A solver's default label, and where it is."""
-    if users.is_reference(reference):
-        user = users.locate(reference, base)
-        return users.default_label(user), user
+    if functions.is_reference(reference):
+        user = functions.locate(reference, base)
+        return functions.default_label(user), user
     if entry := registry.entries().get(reference.casefold()):
         return entry.name, entry
-    points = users.entry_points()
+    points = functions.entry_points()
     if point := points.get(reference.casefold()):
         return point.name, UserFunction(point.module, point.attr or "solve")
     known = [e.name for e in registry.entries().values()] + [p.name for p in points.values()]

@@ -17,7 +17,7 @@ from benchmarks.problems.errors import ProblemError
 from benchmarks.problems.points import Vector, as_point
 from benchmarks.problems.problem import Definition, Instance, Order, guarded
 from solvers.errors import SolverError, one_line
-from solvers.users import UserFunction, locate
+from solvers.user.functions import UserFunction, locate
 
 FIELDS = ("name", "fun", "x0", "f_opt", "bounds")
 FORM = "(name, fun, x0), with f_opt and then bounds if it has them, or a dict with those keys"

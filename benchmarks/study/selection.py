@@ -9,7 +9,8 @@ from benchmarks.study.entrants import Roster
 from benchmarks.study.instances import distinct, find_instances
 from benchmarks.study.model import Entrant, Study
 from benchmarks.study.values import ConfigError, located, nearest, positive
-from solvers import registry, users
+from solvers import registry
+from solvers.user import functions
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,9 @@ def _check_spelling(name: str, study: Study) -> None:
     """Refuse an unknown word here, where the study's labels and groups are among the guesses."""
     known = [*study.groups, *(entrant.label for entrant in study.entrants)]
     known += [entry.name for entry in registry.entries().values()]
-    if users.is_reference(name) or name.casefold() in map(str.casefold, known):
+    if functions.is_reference(name) or name.casefold() in map(str.casefold, known):
         return
-    points = users.entry_points()
+    points = functions.entry_points()
     if name.casefold() not in points:
         hint = nearest(name, [*known, *(point.name for point in points.values())])
         raise ConfigError(f"there is no solver or group {name!r}. {hint}")

@@ -12,7 +12,7 @@ import pytest
 from solvers import SolverError, resolve
 from solvers.listing import describe_all
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PLAIN = "def solve(fun, x0):\n    fun(x0 + 1)\n"
 HELPED = "import helper\ndef solve(fun, x0):\n    fun(x0 + helper.STEP)\n"
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from types import ModuleType
 
 from solvers import sources
-from solvers.carried import Carried, carry, is_ours
 from solvers.errors import SolverError, one_line, suggestion
 from solvers.fingerprint import code_digest, digest, first_party
+from solvers.user.carried import Carried, carry, is_ours
 
 ENTRY_POINTS = "ssdfo.solvers"
 
