@@ -1,6 +1,7 @@
 """Derivative-free minimization of a smooth function. The public names are those below."""
 
 from ssdfo.driver import minimize
+from ssdfo.optimizer import Optimizer
 from ssdfo.status import Status
 
-__all__ = ["Status", "minimize"]
+__all__ = ["Optimizer", "Status", "minimize"]

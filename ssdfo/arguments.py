@@ -3,7 +3,7 @@
 import inspect
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ssdfo.base import Vector
+from ssdfo.returned import real_scalar
 
 
 def warn(message: str) -> None:
@@ -37,6 +38,27 @@ def starting_point(x0: Any) -> Vector:
     if (bad := np.flatnonzero(~np.isfinite(x))).size:
         raise ValueError(f"x0 must be finite, but x0[{bad[0]}] is {x[bad[0]]}")
     return x
+
+
+def told_values(values: Any, count: int) -> list[float]:
+    """The argument of `Optimizer.tell`, which must be `count` numbers."""
+    if isinstance(values, str | bytes | Mapping | Set):
+        raise ValueError(f"tell takes a sequence of numbers, not {values!r:.60}")
+    entries = list(values) if np.iterable(values) else [values]
+    if len(entries) != count:
+        raise ValueError(
+            f"tell got {len(entries)} value(s) for the {count} point(s) of ask. "
+            "Give one for each, in their order, and NaN for one that failed"
+        )
+    told = []
+    for k, entry in enumerate(entries):
+        try:
+            told.append(real_scalar(entry))
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"values[{k}] must be one real number, or NaN if it failed, not {entry!r:.60}"
+            ) from None
+    return told
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`minimize`: check the arguments, set up the evaluation of f, and run a variant."""
 
+import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
@@ -8,7 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from ssdfo.arguments import WithArguments, take_scipy_arguments
-from ssdfo.job import read_job
+from ssdfo.checkpoint.file import Checkpoint
+from ssdfo.checkpoint.replay import Mismatch, Replay, Storing, start_anew
+from ssdfo.evaluator import Evaluator, Serial
+from ssdfo.job import Job, read_job
 from ssdfo.workers import start_workers
 
 
@@ -25,6 +29,7 @@ def minimize(
     *,
     bounds: Any = None,
     x_scale: ArrayLike | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> OptimizeResult:
     """Minimize a smooth function of a vector from its values alone.
@@ -56,6 +61,9 @@ def minimize(
         ``fun`` is never called outside them. None or inf leaves a side open. For SSDFO+ only.
     x_scale : float or array_like, optional
         The size of a typical change in each variable.
+    checkpoint : path, optional
+        A file that gets each value before it is used. The same call goes on from there, after a
+        crash or with a larger ``maxfev``. See ``docs/costly.md``.
     **options
         ``tol`` (1e-12, the relative decrease that counts as progress), ``gtol``, ``maxiter``,
         ``disp``, and the variant's own, such as ``noise``. See ``docs/minimize.md``.
@@ -73,6 +81,19 @@ def minimize(
     args = args if isinstance(args, tuple) else (args,)
     bound = WithArguments(fun, args) if args else fun
     with ExitStack() as stack:
+        if checkpoint is not None:
+            file = stack.enter_context(Checkpoint(checkpoint, job.variables, job.maxfev))
         if parallel := start_workers(bound, workers):
             stack.callback(parallel.close)
-        return job.run(parallel or bound).finish(job.method)
+        if checkpoint is None:
+            return job.run(parallel or bound).finish(job.method)
+        return _resume(job, file, Storing(file, parallel or Serial(bound)))
+
+
+def _resume(job: Job, file: Checkpoint, fresh: Evaluator) -> OptimizeResult:
+    while True:
+        try:
+            return Replay(file, fresh).run(job).finish(job.method)
+        except Mismatch as caught:
+            mismatch = caught
+        start_anew(file, mismatch)

@@ -1,5 +1,6 @@
 """The solver's variables: the caller's, less the fixed ones, in the units of `x_scale`."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,12 @@ class Variables:
             i = self._free[np.isfinite(self.start).argmin()]
             raise ValueError(f"x_scale is too small for x0[{i}], which is {self.x0[i]}")
         self.box = Box(*sides) if np.isfinite(sides).any() else None
+
+    def starting_at(self, x: Vector) -> "Variables":
+        """The same variables from another start, which is in the caller's terms and bounds."""
+        moved = copy.copy(self)
+        moved.x0, moved.start = x, x[self._free] / self.units
+        return moved
 
     def outer(self, point: Vector) -> Vector:
         """The caller's x for a point of the solver, as a new vector."""

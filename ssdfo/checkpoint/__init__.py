@@ -1,0 +1,1 @@
+"""Checkpoints: the values of f in a file, from which a run is played again."""
