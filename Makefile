@@ -11,7 +11,7 @@ $(foreach name,SOLVERS PROBLEMS JOBS OUT BASELINE,$(eval override export $(name)
 flag = $(if $($2),--$1 "$$$2")
 
 PUBLISHED := $(dir $(wildcard results/published/*/study.json))
-STUDIES := $(addprefix benchmark-,quick small medium large)
+STUDIES := $(addprefix benchmark-,quick small medium large moved fits bounded noisy)
 
 .PHONY: help install $(STUDIES) tables figures test lint check-problems soak speed comparisons \
 	published docs result-pages lock
@@ -44,6 +44,10 @@ benchmark-quick: ## Run every solver on 16 instances, in about two minutes
 benchmark-small: ## Run the paper's Table 2 and Figure 1 (n <= 30) into results/local/
 benchmark-medium: ## Run Table 3 and Figure 2 (n <= 100)
 benchmark-large: ## Run Table 4 and Figure 3 (n <= 9000)
+benchmark-moved: ## Run all three bands from random starts, with permuted variables
+benchmark-fits: ## Score final answers on the fits outside the paper's list, also in odd units
+benchmark-bounded: ## Run the problems with bounds
+benchmark-noisy: ## Score final answers under noise and rounding
 $(STUDIES): benchmark-%: install
 	$(BENCH) run $* $(call flag,solvers,SOLVERS) $(call flag,problems,PROBLEMS) \
 		$(call flag,jobs,JOBS) $(call flag,out,OUT) $(call flag,baseline,BASELINE)

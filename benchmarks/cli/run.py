@@ -10,7 +10,7 @@ from benchmarks.cli.messages import list_crashes, list_faults, say
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
-from benchmarks.study import built_in_studies, choose, load_study
+from benchmarks.study import Selection, built_in_studies, choose_each, load_studies
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,15 +42,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     overrides = {"backend": arguments.backend} if arguments.backend else {}
-    study = load_study(arguments.study, **overrides)
-    selection = choose(study, arguments.solvers, arguments.problems, arguments.secmax)
-    out = arguments.out or _default_folder(study.name, arguments.shard)
+    studies = load_studies(arguments.study, **overrides)
+    codes = []
+    for selection in choose_each(studies, arguments.solvers, arguments.problems, arguments.secmax):
+        name = selection.study.name
+        part = name if len(studies) > 1 else ""  # a series has a store for each of its configs
+        out = arguments.out / part if arguments.out else _default_folder(name, arguments.shard)
+        codes.append(
+            _run_one(selection, out, arguments.baseline and arguments.baseline / part, arguments)
+        )
+    return max(codes)
+
+
+def _run_one(
+    selection: Selection, out: Path, baseline: Path | None, arguments: argparse.Namespace
+) -> int:
     try:
         summary = run_study(
             selection,
             out,
             jobs=arguments.jobs,
-            baseline=arguments.baseline,
+            baseline=baseline,
             scheduler=arguments.scheduler,
             shard=arguments.shard,
             say=say,

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import partial
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from benchmarks.study import values
 from benchmarks.study.entrants import Roster, solver_entry
 from benchmarks.study.instances import find_instances
 from benchmarks.study.model import SCORES, Setting, Study
+from benchmarks.study.series import built_in_configs, built_in_studies, series
 from benchmarks.study.values import Check, ConfigError, located
 
 MOST_SEEDS = 10_000
@@ -107,11 +107,6 @@ class _Config:
             yield file.parent
 
 
-def built_in_studies() -> dict[str, Path]:
-    folder = Path(str(resources.files("configs")))
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
-
-
 def load_study(reference: str, **overrides: Any) -> Study:
     """Load a built-in study or a TOML file. ``overrides`` replace keys, as TOML values."""
     config = _read(_find(reference, Path()))
@@ -129,12 +124,24 @@ def load_study(reference: str, **overrides: Any) -> Study:
     )
 
 
+def load_studies(reference: str, **overrides: Any) -> list[Study]:
+    """Load each config of a series, or else the one config that ``load_study`` would."""
+    parts = () if Path(reference).is_file() else series(reference)
+    return [load_study(each, **overrides) for each in parts or [reference]]
+
+
 def _find(reference: str, base: Path) -> Path:
-    built_in, path = built_in_studies(), base / Path(reference).expanduser()
+    built_in, path = built_in_configs(), base / Path(reference).expanduser()
     if reference.lower() in built_in:
         return built_in[reference.lower()]
+    if not path.is_file() and (parts := series(reference)):
+        raise ConfigError(f"{reference!r} is several configs; name one of {', '.join(parts)}")
     if not path.exists():
-        known = [*built_in, *(file.name for file in path.parent.glob("*.toml"))]
+        known = [
+            *built_in_studies(),
+            *built_in,
+            *(file.name for file in path.parent.glob("*.toml")),
+        ]
         hint = values.nearest(path.name, known)
         raise ConfigError(f"{reference!r} is neither a built-in study nor a file. {hint}")
     return path

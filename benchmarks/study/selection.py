@@ -52,6 +52,23 @@ def choose(
     return Selection(study, entrants, instances, named, secmax)
 
 
+def choose_each(
+    studies: Sequence[Study],
+    solvers: Sequence[str] | None = None,
+    problems: Sequence[str] | None = None,
+    secmax: float | None = None,
+) -> list[Selection]:
+    """Choose from a series. A problem that some of its configs have goes to those alone."""
+    if not problems:
+        return [choose(study, solvers, None, secmax) for study in studies]
+    foreign = [name for name in problems if not any(_own(study, name) for study in studies)]
+    return [
+        choose(study, solvers, names, secmax)
+        for study in studies
+        if (names := [name for name in problems if name in foreign or _own(study, name)])
+    ]
+
+
 def _entrants(study: Study, names: Sequence[str]) -> tuple[tuple[Entrant, ...], frozenset[str]]:
     roster = Roster(study.entrants)
     groups = {name.casefold(): labels for name, labels in study.groups.items()}
@@ -82,9 +99,7 @@ def _check_spelling(name: str, study: Study) -> None:
 
 def _instances(study: Study, name: str) -> Sequence[Instance]:
     """Return the study's instances of that name, or else those that the name finds elsewhere."""
-    word = name.casefold()
-    own = [i for i in study.instances if word in (i.name.casefold(), i.problem.casefold())]
-    if own:
+    if own := _own(study, name):
         return own
     try:
         return find_instances([name], study.setting, Path(), study.min_n, study.max_n)
@@ -95,6 +110,11 @@ def _instances(study: Study, name: str) -> Sequence[Instance]:
         raise ConfigError(
             f"{error} The study's own problems: {nearest(name, sorted(theirs))}"
         ) from error
+
+
+def _own(study: Study, name: str) -> list[Instance]:
+    word = name.casefold()
+    return [i for i in study.instances if word in (i.name.casefold(), i.problem.casefold())]
 
 
 def _catalogue(study: Study) -> set[str]:
