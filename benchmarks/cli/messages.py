@@ -1,15 +1,11 @@
 """What the commands that make runs tell the user, on standard error."""
 
-import sys
 import textwrap
 
 from benchmarks.runner.session import Summary
+from benchmarks.waiting import say
 
 _SHOWN = 10  # crashes or faults; the rest are counted
-
-
-def say(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
 
 
 def list_crashes(summary: Summary) -> None:

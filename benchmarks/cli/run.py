@@ -6,11 +6,12 @@ import shlex
 from pathlib import Path
 
 from benchmarks.cli.arguments import count, names
-from benchmarks.cli.messages import list_crashes, list_faults, say
+from benchmarks.cli.messages import list_crashes, list_faults
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
 from benchmarks.study import Selection, built_in_studies, choose_each, load_studies
+from benchmarks.waiting import doing, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,9 +75,11 @@ def _run_one(
     list_crashes(summary)
     try:
         if summary.stored and not arguments.no_report:
-            from benchmarks.cli.report import report_store  # slow to import
+            with doing("writing the report"):
+                from benchmarks.cli.report import report_store  # slow to import
 
-            print(report_store(out), flush=True)
+                text = report_store(out)
+            print(text, flush=True)
     finally:
         list_faults(summary)
     return 1 if summary.faults else 0

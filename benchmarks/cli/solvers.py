@@ -6,6 +6,7 @@ import textwrap
 
 from benchmarks.cli.arguments import names
 from benchmarks.cli.columns import aligned
+from benchmarks.waiting import doing
 from solvers.listing import Description, describe, describe_all
 
 _ORIGINS = {
@@ -28,9 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    solvers = [describe(name) for given in arguments.names for name in given] or describe_all()
+    solvers = [_described(name) for given in arguments.names for name in given] or describe_all()
     print(_table(solvers) if arguments.brief else "\n\n".join(map(_paragraph, solvers)))
     return 0
+
+
+def _described(name: str) -> Description:
+    with doing(f"loading {name}", remark="Ctrl-C gives up."):
+        return describe(name)
 
 
 def _table(solvers: list[Description]) -> str:

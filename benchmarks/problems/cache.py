@@ -31,13 +31,13 @@ def cached(label: str, key: str, build: Callable[[], Arrays]) -> Arrays:
     path = folder() / f"{label}-{key}.npz"
     if (arrays := _read(path)) is not None:
         return arrays
-    from filelock import FileLock  # slow to import, and a warm load needs no lock
+    from benchmarks.locks import locked  # slow to import, and a warm load needs no lock
 
     with ExitStack() as stack:
         # The lock only saves duplicate work: entries appear by an atomic rename.
-        with suppress(OSError, NotImplementedError):
+        with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(path.with_suffix(".lock"), timeout=120))
+            stack.enter_context(locked(path.with_suffix(".lock"), patience=120))
         if (arrays := _read(path)) is None:
             arrays = build()
             with suppress(OSError):

@@ -68,10 +68,10 @@ def _sif_name(pycutest: ModuleType, family: str) -> str:
 @contextlib.contextmanager
 def _building(folder: Path, name: str) -> Iterator[None]:
     """pycutest takes any folder for a finished build, so keep others out and clear failed ones."""
-    from filelock import FileLock
+    from benchmarks.locks import locked
 
     folder.parent.mkdir(exist_ok=True)
-    with FileLock(folder.with_name(f"{name}.lock")), contextlib.chdir("."):
+    with locked(folder.with_name(f"{name}.lock"), patience=float("inf")), contextlib.chdir("."):
         if folder.exists() and not (folder / "__init__.py").exists():  # written last
             shutil.rmtree(folder)
         importlib.invalidate_caches()

@@ -28,11 +28,11 @@ class Loan:
 
 def borrow(baseline: Contents, manifest: Manifest, selection: Selection) -> Loan:
     """Find the baseline's runs on the same instances, and enrol their solvers in ``manifest``."""
+    seeds = set(manifest.seeds)
     fitting = [
         record
         for record in baseline.current()
-        if manifest.instances.get(instance_of(record)) == record["case"]
-        and record["seed"] in manifest.seeds
+        if manifest.instances.get(instance_of(record)) == record["case"] and record["seed"] in seeds
     ]
     if not fitting:
         why = baseline.manifest.differences(manifest) or "its instances, targets or seeds differ"

@@ -12,6 +12,7 @@ from joblib import ParallelBackendBase
 
 from benchmarks.runner.dispatch import Workers
 from benchmarks.runner.pool import Pool
+from benchmarks.waiting import doing
 from solvers.errors import one_line
 
 QUEUED = 2000  # tasks at the scheduler, so that workers that join later find some
@@ -56,7 +57,8 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
             'or wheel, as in: pip install ".[cluster]"'
         ) from error
     try:
-        client = Client(address, set_as_default=False)
+        with doing(f"connecting to {address}", say):
+            client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ClusterError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     study = uuid.uuid4().hex
@@ -65,7 +67,11 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
             threads = sum(client.nthreads().values())
             say(f"The cluster has {threads} threads now; workers may join at any time.")
             parallel = {"backend": _DaskBackend(client), "n_jobs": -1, "pre_dispatch": QUEUED}
-            yield Workers(functools.partial(_measure, study), parallel, several=True)
+            measure, obstacle = (
+                functools.partial(_measure, study),
+                functools.partial(_obstacle, client),
+            )
+            yield Workers(measure, parallel, several=True, obstacle=obstacle)
         except (KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
             raise ClusterError(
                 f"the cluster failed ({one_line(error)}). The finished runs are stored, "
@@ -75,6 +81,16 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
             if client.status == "running":
                 with suppress(OSError, ImportError):
                     client.run(_release, study, on_error="ignore")
+
+
+def _obstacle(client: Any) -> str:
+    with suppress(Exception):  # a lost scheduler is reported through the runs
+        if not client.nthreads():
+            return (
+                "The cluster has no workers, and this waits until one joins. If their jobs have "
+                "expired, start new ones, or press Ctrl-C: the finished runs are stored."
+            )
+    return ""
 
 
 def _measure(study: str, payload: bytes) -> dict[str, Any]:

@@ -23,6 +23,7 @@ class Workers:
     measure: Measure
     parallel: dict[str, Any]  # arguments of joblib.Parallel
     several: bool
+    obstacle: Callable[[], str] = str  # says why no run can be made now, if that is so
 
     def results(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, dict[str, Any]]]:
         """Yield each task with what was measured, as soon as it is."""

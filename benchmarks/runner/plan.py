@@ -1,7 +1,8 @@
 """Which runs a command asks for, in what order, and what that makes of the store's manifest."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 from benchmarks.runner.task import Task, case_of
 from benchmarks.store.manifest import Enrolled, Manifest
@@ -19,23 +20,29 @@ class Shard:
     count: int = 1
 
     def holds(self, task: Task) -> bool:
-        return task.solver_seed % self.count == self.index - 1
+        return self.count == 1 or task.solver_seed % self.count == self.index - 1
 
 
-def tasks_of(selection: Selection) -> list[Task]:
+def count_runs(selection: Selection) -> int:
+    pairs = sum(e.meets(instance) for instance in selection.instances for e in selection.entrants)
+    return pairs * len(selection.study.seeds)
+
+
+def tasks_of(selection: Selection) -> Iterator[Task]:
     study = selection.study
-    return [
-        Task(instance, e.solver, seed, study.setting, selection.secmax_of(e), study.memory_mb)
-        for instance in selection.instances
-        for seed in study.seeds
-        for e in selection.entrants
-        if e.solver and e.meets(instance)
-    ]
+    for instance in selection.instances:
+        case = case_of(instance, study.setting)
+        for seed, entrant in product(study.seeds, selection.entrants):
+            if entrant.solver and entrant.meets(instance):
+                limits = selection.secmax_of(entrant), study.memory_mb, study.load_secmax
+                task = Task(instance, entrant.solver, seed, study.setting, *limits)
+                vars(task)["case"] = case  # its cache, since a digest for each task is slow
+                yield task
 
 
 def weight(task: Task) -> float:
     """Guess the seconds that a run takes if it uses its whole budget."""
-    return task.limits.nfmax * (task.instance.cost_hint + _USUAL_OWN_SEC)
+    return task.setting.nfmax(task.instance.n) * (task.instance.cost_hint + _USUAL_OWN_SEC)
 
 
 def cheapest_first(tasks: Iterable[Task], *, send_ahead: bool) -> list[Task]:

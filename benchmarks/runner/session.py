@@ -1,8 +1,10 @@
 """Bring a store up to date with a study: make the runs that it lacks, and keep each at once."""
 
+import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass, field
+from itertools import repeat
 
 from joblib import cpu_count
 
@@ -11,12 +13,16 @@ from benchmarks.problems import check_backend
 from benchmarks.runner.baseline import Loan, borrow
 from benchmarks.runner.cluster import cluster_workers
 from benchmarks.runner.dispatch import Workers, local_workers
-from benchmarks.runner.plan import Shard, cheapest_first, tasks_of, updated_manifest
-from benchmarks.runner.progress import Progress
+from benchmarks.runner.plan import Shard, cheapest_first, count_runs, tasks_of, updated_manifest
+from benchmarks.runner.progress import IDLE_CHECK, Progress
 from benchmarks.runner.task import Task
 from benchmarks.store import Record, Writer, read_contents
 from benchmarks.store.records import Folder
 from benchmarks.study import ConfigError, Selection
+from benchmarks.waiting import doing, ticking
+
+MOST_RUNS = 1_000_000  # of one command, which holds about 8 KB for each
+MANY_RUNS = 50_000  # planning them takes a second
 
 
 @dataclass
@@ -45,7 +51,8 @@ def run_study(
     lender = None if baseline is None else read_contents(baseline)
     if lender is None:
         _require_a_run(selection)
-    with Writer(out) as store:
+    size = _checked_size(selection, shard, say)
+    with Writer(out, say) as store:
         manifest = updated_manifest(store.manifest, selection)
         loan = borrow(lender, manifest, selection) if lender else Loan()
         for note in (*store.notes, *loan.notes, *manifest.left_out_notes()):
@@ -57,13 +64,14 @@ def run_study(
         store.take_in(loan.records)
 
         stored = {record["key"] for record in store.records}
-        asked = [task for task in tasks_of(selection) if shard.holds(task)]
-        missing = [task for task in asked if task.key not in stored and not loan.spares(task)]
+        with doing(f"planning {size:,} runs", say):
+            asked = [task for task in tasks_of(selection) if shard.holds(task)]
+            missing = [t for t in asked if not (stored and t.key in stored) and not loan.spares(t)]
         done = len(asked) - len(missing)
         say(f"{manifest.name}: {len(missing)} runs to make, {done} already in {store.folder}")
         jobs = min(jobs or cpu_count(), len(missing))
         place = cluster_workers(scheduler, say) if scheduler else local_workers(jobs)
-        summary = _make(missing, place, store) if missing else Summary()
+        summary = _make(missing, place, store, say) if missing else Summary()
         summary.stored = len(manifest.current(store.records))
         return summary
 
@@ -81,10 +89,35 @@ def _require_a_run(selection: Selection) -> None:
         )
 
 
-def _make(tasks: list[Task], place: AbstractContextManager[Workers], store: Writer) -> Summary:
+def _checked_size(selection: Selection, shard: Shard, say: Callable[[str], None]) -> int:
+    size, study = count_runs(selection), selection.study
+    account = (
+        f"{size:,} runs (instances: {len(selection.instances)}, "
+        f"solvers: {len(selection.entrants)}, seeds: {len(study.seeds):,})"
+    )
+    if size > MOST_RUNS * shard.count:
+        raise ConfigError(
+            f"{study.name} has {account}, and one command makes at most {MOST_RUNS:,}. Ask for "
+            f"fewer, or split it with --shard I/{math.ceil(size / MOST_RUNS)}"
+        )
+    if size > MANY_RUNS:
+        say(f"Planning {account}.")
+    return size
+
+
+def _make(
+    tasks: list[Task],
+    place: AbstractContextManager[Workers],
+    store: Writer,
+    say: Callable[[str], None],
+) -> Summary:
     summary = Summary()
-    with place as workers, closing(Progress(tasks)) as progress:
-        for task, measured in workers.results(cheapest_first(tasks, send_ahead=workers.several)):
+    with place as workers, ExitStack() as stack:
+        with doing("putting the runs in order", say):
+            ordered = cheapest_first(tasks, send_ahead=workers.several)
+            progress = stack.enter_context(closing(Progress(tasks)))
+        stack.enter_context(ticking(lambda: progress.idle(workers.obstacle), repeat(IDLE_CHECK)))
+        for task, measured in workers.results(ordered):
             if measured["status"] == FAULT:
                 summary.faults.append((task, measured["message"]))
             else:

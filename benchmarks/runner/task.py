@@ -13,6 +13,7 @@ from benchmarks.isolation.limits import Limits
 from benchmarks.problems import Instance
 from benchmarks.store.records import FORMAT, Record
 from benchmarks.study.model import Setting
+from benchmarks.waiting import LOAD_SECMAX
 from solvers import Solver
 
 
@@ -53,6 +54,7 @@ class Task:
     setting: Setting
     secmax: float
     memory_mb: int
+    load_secmax: float = LOAD_SECMAX
 
     @property
     def slot(self) -> tuple[str, str, int]:

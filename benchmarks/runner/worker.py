@@ -6,6 +6,8 @@ import os
 import pickle
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -20,6 +22,7 @@ from benchmarks.problems import Problem
 from benchmarks.problems.user import UserInstance
 from benchmarks.runner import machine
 from benchmarks.runner.task import Task
+from benchmarks.waiting import TooSlow, limited
 from solvers import contract
 
 _PROBLEMS_KEPT = 2  # the plan goes instance by instance, with one run sent ahead
@@ -32,6 +35,7 @@ class Worker:
         self._guard = Guard()
         self._solvers: dict[str, contract.Run] = {}
         self._pages: tuple[Stretch, ...] | None = None
+        self._too_slow: dict[str, str] = {}
         self._problems: dict[tuple[str, int], tuple[Problem, float]] = {}
 
     def measure(self, payload: bytes) -> dict[str, Any]:
@@ -46,7 +50,10 @@ class Worker:
             return {"status": FAULT, "message": str(error) if ours else traceback.format_exc()}
 
     def load(self, task: Task) -> Run:
-        solve, (problem, f0) = self._solver(task), self._problem(task)
+        with self._in_time(task.solver.label, task, task.solver.origin == "user"):
+            solve = self._solver(task)
+        with self._in_time(task.instance.name, task, isinstance(task.instance, UserInstance)):
+            problem, f0 = self._problem(task)
         fun = None if isinstance(task.instance, UserInstance) else problem.fun
         if task.solver.origin == "user":
             if self._pages is None:
@@ -55,6 +62,18 @@ class Worker:
         else:
             warm_up = WarmUp(solve, fun)
         return Run(solve, problem, f0, task.solver_seed, task.limits, warm_up)
+
+    @contextmanager
+    def _in_time(self, name: str, task: Task, users: bool) -> Iterator[None]:
+        """Limit the loading of a user's code. What was too slow once is not waited for again."""
+        if name in self._too_slow:
+            raise TooSlow(self._too_slow[name])
+        try:
+            with limited(name, task.load_secmax) if users else nullcontext():
+                yield
+        except TooSlow as error:
+            self._too_slow[name] = str(error)
+            raise
 
     def _solver(self, task: Task) -> contract.Run:
         solver = task.solver

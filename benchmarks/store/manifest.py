@@ -61,7 +61,10 @@ class Manifest:
     def current(self, records: Iterable[Record]) -> list[Record]:
         """Return one record a run: that with the limits last asked for, or else the newest."""
         chosen: dict[tuple[str, str, int], Record] = {}
-        for record in filter(self._counts, records):
+        seeds = set(self.seeds)
+        for record in records:
+            if record["seed"] not in seeds or not self._counts(record):
+                continue
             slot = slot_of(record)
             if slot not in chosen or not self._has_latest_limits(chosen[slot]):
                 chosen[slot] = record
@@ -83,12 +86,11 @@ class Manifest:
         return json.dumps({"format": FORMAT} | asdict(self), indent=1, default=str).encode() + b"\n"
 
     def _counts(self, record: Record) -> bool:
-        instance, label, seed = slot_of(record)
+        instance, label, _ = slot_of(record)
         return (
             label in self.solvers
             and self.solvers[label].fingerprint == record["fingerprint"]
             and self.instances.get(instance) == record["case"]
-            and seed in self.seeds
         )
 
     def _has_latest_limits(self, record: Record) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from benchmarks.store.manifest import Manifest, read_manifest
 from benchmarks.store.records import Folder, Record, StoreError, read_records
+from benchmarks.waiting import doing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,8 @@ class Contents:
 
 def read_contents(folder: Folder) -> Contents:
     try:
-        return Contents(read_manifest(Path(folder)), *read_records(Path(folder)))
+        with doing(f"reading {folder}"):
+            return Contents(read_manifest(Path(folder)), *read_records(Path(folder)))
     except OSError as error:
         raise StoreError(f"cannot read {error.filename}: {error.strerror}") from error
 

@@ -1,13 +1,13 @@
 """Write to a store, so that being killed at any moment loses at most the record in hand."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from filelock import FileLock, Timeout
-
+from benchmarks import waiting
+from benchmarks.locks import Busy, locked
 from benchmarks.store.manifest import MANIFEST, Manifest, read_manifest
 from benchmarks.store.records import (
     Folder,
@@ -27,8 +27,9 @@ class Writer:
     ``manifest`` (None in a new store), ``records`` and ``notes`` are what is in the store.
     """
 
-    def __init__(self, folder: Folder) -> None:
-        self.folder = Path(folder)
+    def __init__(self, folder: Folder, say: Callable[[str], None] = waiting.say) -> None:
+        self.folder, self._say = Path(folder), say
+        self._lock_is_lost: Callable[[], bool] = lambda: False
         self.manifest: Manifest | None = None
         self.records: list[Record] = []
         self.notes: list[str] = []
@@ -40,23 +41,26 @@ class Writer:
             )
         with ExitStack() as stack, self._writing():
             self.folder.mkdir(parents=True, exist_ok=True)
-            try:  # the system frees the lock when its holder dies
-                stack.enter_context(FileLock(self.folder / ".lock", timeout=0))
-            except Timeout:
+            try:
+                lock = locked(self.folder / ".lock", patience=0, say=self._say)
+                is_lost = stack.enter_context(lock)
+            except Busy:
                 raise StoreError(
                     f"another process is writing to {self.folder}; "
                     "wait for it, or choose another folder with --out"
                 ) from None
             if (self.folder / MANIFEST).exists():
                 self.manifest = read_manifest(self.folder)
-            self.records, self.notes = read_records(self.folder)
+            with waiting.doing(f"reading {self.folder}", self._say):
+                self.records, self.notes = read_records(self.folder)
             (self.folder / "runs").mkdir(exist_ok=True)
             for path in record_files(self.folder):
                 _mend_last_line(path)
-            self._unlock = stack.pop_all().close
+            self._unlock, self._lock_is_lost = stack.pop_all().close, is_lost
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._lock_is_lost = lambda: False
         self._unlock()
 
     def save(self, manifest: Manifest) -> None:
@@ -86,6 +90,11 @@ class Writer:
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
+            if self._lock_is_lost():
+                raise StoreError(
+                    f"another process took over {self.folder} while this one was suspended. "
+                    "What is stored there is safe"
+                )
             yield
         except OSError as error:
             raise StoreError(

@@ -17,6 +17,7 @@ from benchmarks.study.instances import find_instances
 from benchmarks.study.model import SCORES, Setting, Study
 from benchmarks.study.series import built_in_configs, built_in_studies, series
 from benchmarks.study.values import Check, ConfigError, located
+from benchmarks.waiting import LOAD_SECMAX
 
 MOST_SEEDS = 10_000
 
@@ -76,6 +77,7 @@ KEYS: dict[str, Check] = {
     "groups": _groups,
     "on_request": values.list_of(values.text),
     "secmax": values.positive,
+    "load_secmax": values.positive,
     "nfmax_per_n": values.count,
     "nfmax_plus": partial(values.count, least=0),
     "tolerance": values.fraction,
@@ -96,6 +98,10 @@ class _Config:
     path: Path
     values: dict[str, Any]
     files: dict[str, Path]
+
+    @property
+    def load_secmax(self) -> float:
+        return self.values.get("load_secmax", LOAD_SECMAX)
 
     def pick(self, *keys: str) -> dict[str, Any]:
         return {key: self.values[key] for key in keys if key in self.values}
@@ -120,7 +126,7 @@ def load_study(reference: str, **overrides: Any) -> Study:
         groups=roster.groups,
         on_request=_on_request(config, roster),
         setting=setting,
-        **config.pick("seeds", "secmax", "memory_mb", "band", "min_n", "max_n"),
+        **config.pick("seeds", "secmax", "load_secmax", "memory_mb", "band", "min_n", "max_n"),
     )
 
 
@@ -164,7 +170,7 @@ def _read(path: Path, children: tuple[Path, ...] = ()) -> _Config:
 
 
 def _roster(config: _Config) -> Roster:
-    roster = Roster()
+    roster = Roster((), config.load_secmax)
     with config.at("solvers") as base:
         for entry in config.values.get("solvers", ()):
             roster.listed.add(roster.add(entry, base).label)
@@ -190,7 +196,9 @@ def _on_request(config: _Config, roster: Roster) -> frozenset[str]:
 def _instances(config: _Config, setting: Setting) -> tuple[Instance, ...]:
     names, sizes = config.values.get("problems"), config.pick("min_n", "max_n")
     with config.at("problems") as base:
-        instances = find_instances(names, setting, base, **sizes, **config.pick("collection"))
+        instances = find_instances(
+            names, setting, base, config.load_secmax, **sizes, **config.pick("collection")
+        )
         if not instances:
             asked = "".join(f", {key} = {value}" for key, value in sizes.items())
             raise ConfigError(f"no instance is selected{asked}")

@@ -8,6 +8,7 @@ from typing import Any
 from benchmarks.study import values
 from benchmarks.study.model import Entrant
 from benchmarks.study.values import Check, ConfigError
+from benchmarks.waiting import loading
 from solvers import registry, resolve
 
 _KEYS: dict[str, Check] = {
@@ -31,7 +32,8 @@ def solver_entry(value: Any) -> dict[str, Any]:
 class Roster:
     """Collects entrants. A bare name that is already a label means that entrant."""
 
-    def __init__(self, entrants: Iterable[Entrant] = ()) -> None:
+    def __init__(self, entrants: Iterable[Entrant], load_secmax: float) -> None:
+        self._load_secmax = load_secmax
         self._by_label = {entrant.label.casefold(): entrant for entrant in entrants}
         self.listed: set[str] = set()  # labels in the config's `solvers`
         self.groups: dict[str, tuple[str, ...]] = {}
@@ -43,7 +45,7 @@ class Roster:
     def add(self, entry: dict[str, Any], base: Path) -> Entrant:
         if len(entry) == 1 and (known := self._by_label.get(entry["solver"].casefold())):
             return known
-        entrant = _entrant(entry, base)
+        entrant = _entrant(entry, base, self._load_secmax)
         first = self._by_label.setdefault(entrant.label.casefold(), entrant)
         if first is entrant:  # without looking it up
             return first
@@ -60,12 +62,13 @@ class Roster:
         self.groups[name] = tuple(dict.fromkeys(self.add(entry, base).label for entry in entries))
 
 
-def _entrant(entry: dict[str, Any], base: Path) -> Entrant:
+def _entrant(entry: dict[str, Any], base: Path, load_secmax: float) -> Entrant:
     reference, label, secmax = entry["solver"], entry.get("label"), entry.get("secmax")
     find = partial(resolve, reference, label, entry.get("options"), base)
     built_in = registry.entries().get(reference.casefold())
     if built_in is None:
-        solver = find()
+        with loading(reference, load_secmax):
+            solver = find()
         return Entrant(solver.label, lambda: solver, secmax)
     entrant = Entrant(label or built_in.name, find, secmax)
     if "options" in entry:  # a bare built-in name cannot be wrong, so it can wait

@@ -6,12 +6,14 @@ from pathlib import Path
 from benchmarks.problems import Instance, select, user_instances
 from benchmarks.study.model import Setting
 from benchmarks.study.values import ConfigError
+from benchmarks.waiting import loading
 
 
 def find_instances(
     names: Sequence[str] | None,
     setting: Setting,
     base: Path,
+    load_secmax: float,
     min_n: int | None = None,
     max_n: int | None = None,
     collection: str = "paper",
@@ -26,7 +28,8 @@ def find_instances(
     found: list[Instance] = []
     for name in names:
         if _names_a_function(name):
-            found += user_instances(name, base)
+            with loading(name, load_secmax):
+                found += user_instances(name, base)
         else:
             named = select([name], backend=setting.backend, optimum=optimum)
             found += named if ":" in name else _within(named, min_n, max_n)

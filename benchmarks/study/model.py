@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from benchmarks.problems import Instance, Variation
+from benchmarks.waiting import LOAD_SECMAX
 from solvers import Solver, Unavailable
 
 SCORES = ("target", "final")
@@ -79,6 +80,7 @@ class Study:
     setting: Setting = field(default_factory=Setting)
     seeds: tuple[int, ...] = (0,)
     secmax: float = 180.0
+    load_secmax: float = LOAD_SECMAX
     memory_mb: int = 4096
     band: str | None = None
     min_n: int | None = None

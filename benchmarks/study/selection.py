@@ -70,7 +70,7 @@ def choose_each(
 
 
 def _entrants(study: Study, names: Sequence[str]) -> tuple[tuple[Entrant, ...], frozenset[str]]:
-    roster = Roster(study.entrants)
+    roster = Roster(study.entrants, study.load_secmax)
     groups = {name.casefold(): labels for name, labels in study.groups.items()}
     labels: list[str] = []
     named = set()
@@ -102,7 +102,9 @@ def _instances(study: Study, name: str) -> Sequence[Instance]:
     if own := _own(study, name):
         return own
     try:
-        return find_instances([name], study.setting, Path(), study.min_n, study.max_n)
+        return find_instances(
+            [name], study.setting, Path(), study.load_secmax, study.min_n, study.max_n
+        )
     except ValueError as error:
         theirs = {i.problem for i in study.instances} - _catalogue(study)
         if not theirs:
