@@ -1,5 +1,6 @@
 """Pickling f for a new interpreter, which cannot import a lambda, a closure or the script."""
 
+import builtins
 import dis
 import importlib
 import io
@@ -47,17 +48,20 @@ class _Pickler(pickle.Pickler):
         if not isinstance(thing, FunctionType) or _importable(thing):
             return NotImplemented
         scope, cells = thing.__globals__, thing.__closure__ or ()
-        own: dict[str, Any] = {
-            name: scope[name] for name in ("__name__", "__package__") if name in scope
-        }
+        own: dict[str, Any] = {name: scope.get(name) for name in ("__name__", "__package__")}
         empty = thing.__code__, self._namespaces.setdefault(id(scope), own), cells
         # What it refers to follows as its state, since that may refer to the function in turn.
-        named = {name: scope[name] for name in _names(thing.__code__) if name in scope}
+        steps = list(_instructions(thing.__code__))
+        names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        named = {name: scope[name] for name in names if name in scope}
+        attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
         contents = []
         for cell in cells:
             with suppress(ValueError):  # not assigned yet
                 contents.append((cell, cell.cell_contents))
-        state = named, contents, thing.__defaults__, thing.__kwdefaults__, vars(thing)
+        reached = [*named.values(), *(content for _, content in contents)]
+        modules = [found for entry in reached for found in _submodules(entry, attributes)]
+        state = modules, named, contents, thing.__defaults__, thing.__kwdefaults__, vars(thing)
         return _function, empty, state, None, None, _fill
 
 
@@ -68,13 +72,19 @@ def _importable(function: FunctionType) -> bool:
     return found is function and function.__module__ != "__main__"
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    for step in dis.get_instructions(code):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            yield step.argval
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _instructions(constant)
+
+
+def _submodules(thing: Any, attributes: set[str]) -> Iterator[ModuleType]:
+    """After ``import a.b`` the code names only a, whose own import may not bring b."""
+    for name in attributes if isinstance(thing, ModuleType) else ():
+        if module := sys.modules.get(f"{thing.__name__}.{name}"):
+            yield module
+            yield from _submodules(module, attributes)
 
 
 def _cell() -> CellType:
@@ -82,11 +92,12 @@ def _cell() -> CellType:
 
 
 def _function(code: CodeType, scope: dict[str, Any], cells: tuple[CellType, ...]) -> FunctionType:
+    scope["__builtins__"] = builtins
     return FunctionType(code, scope, closure=cells)
 
 
 def _fill(function: FunctionType, state: tuple[Any, ...]) -> None:
-    named, contents, function.__defaults__, function.__kwdefaults__, attributes = state
+    _, named, contents, function.__defaults__, function.__kwdefaults__, attributes = state
     function.__globals__.update(named)
     vars(function).update(attributes)
     for cell, content in contents:

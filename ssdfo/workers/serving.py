@@ -24,11 +24,12 @@ def boot(descriptor: int, parent: int) -> None:
     """In a new interpreter: receive f, answer with what is wrong with it or None, and serve."""
     os.set_inheritable(descriptor, False)
     pipe = Connection(descriptor)
-    data, sys.argv, errors = pipe.recv()
     try:
+        data, sys.argv, errors = pipe.recv()
         fun = pickle.loads(data)
     except Exception as error:
-        pipe.send(str(error) or repr(error))
+        with suppress(OSError):  # the parent is gone
+            pipe.send(str(error) or repr(error))
         return
     pipe.send(None)
     serve(fun, pipe, parent, errors)
@@ -45,9 +46,10 @@ def serve(fun: Function, pipe: Connection, parent: int, errors: Any) -> NoReturn
         np.seterr(**errors)
         generators = Generators()
         reseed_libraries()
-        while task := pipe.recv():
-            x, exploring, drawn = task
+        for calls, (x, exploring, drawn) in enumerate(iter(pipe.recv, None)):
             generators.reseed(drawn)
+            if calls == 1:  # f may have made one in its first call
+                generators = Generators()
             try:
                 outcome = attempt(fun, exploring, x)
             except BaseException as error:

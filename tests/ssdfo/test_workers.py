@@ -36,6 +36,7 @@ def workers(request, monkeypatch):
 @pytest.fixture
 def macos(monkeypatch):
     monkeypatch.setattr(choice, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setitem(sys.modules, "cloudpickle", None)
     monkeypatch.setattr(os, "fork", lambda: pytest.fail("macOS must not fork"))
 
 
@@ -246,7 +247,7 @@ def test_common_random_numbers_stay_common():
 
 
 ON_MACOS = """
-import os, sys, types, numpy as np, ssdfo
+import os, sys, types, xml.sax.saxutils, numpy as np, ssdfo
 from ssdfo.workers import choice
 choice.sys, os.fork, sys.modules["cloudpickle"] = types.SimpleNamespace(platform="darwin"), 0, None
 print("begun")
@@ -255,7 +256,7 @@ def power(v, k=2):
     return v * power(v, k - 1) if k else 1
 def make(weight):
     def fun(x, *, shift=1):
-        open(f"{os.getpid()}.pid", "w").close()
+        open(xml.sax.saxutils.escape(f"{os.getpid()}.pid"), "w").close()
         return weight * sum(power(v) for v in np.subtract(x, CENTRE)) + shift
     return lambda x: fun(x)
 one, two = (ssdfo.minimize(make(3), np.zeros(3), workers=count) for count in (1, 2))

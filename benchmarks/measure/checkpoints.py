@@ -1,0 +1,163 @@
+"""Checkpoints and ask/tell: runs that are killed, the cost of an evaluation, the time to resume.
+
+python -m benchmarks.measure.checkpoints [kills] [cost] [resume]
+
+The files go to the temporary folder, so TMPDIR chooses the disk.
+"""
+
+import itertools
+import multiprocessing
+import os
+import random
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+from scipy.optimize import OptimizeResult
+
+import ssdfo
+from benchmarks.measure.rosenbrock import rosenbrock, start
+from ssdfo.base import Vector
+from ssdfo.job import VARIANTS
+
+KILLS = 200
+LONGEST_LIFE = 0.25  # seconds, in which a run of `attempt` makes about a third of its evaluations
+KILLED_RUN: dict[str, Any] = {"x0": start(12), "maxfev": 300}
+
+
+def summary(result: OptimizeResult) -> tuple[Any, ...]:
+    return result.x.tolist(), result.fun, result.nfev, result.nit, result.status
+
+
+def attempt(path: Path, log: Path, options: dict[str, Any]) -> None:
+    def logged(x: Vector) -> float:
+        with open(log, "a") as calls:
+            calls.write(".")
+        time.sleep(random.uniform(0, 0.002))  # so that workers finish out of order
+        return rosenbrock(x)
+
+    ssdfo.minimize(logged, checkpoint=path, **KILLED_RUN, **options)
+
+
+def stored(path: Path) -> int:
+    lines = path.read_bytes().splitlines() if path.exists() else []
+    return sum(b'"f":' in line and line.endswith(b"}") for line in lines)
+
+
+def killed_run(folder: Path, options: dict[str, Any], moments: random.Random) -> list[int]:
+    """Kill a run until it ends. Return, for each kill, the evaluations begun and not stored."""
+    path, code = folder / "run.jsonl", None
+    attempts: list[tuple[Path, int]] = []
+    while code != 0:
+        log, before = folder / f"calls-{len(attempts)}", stored(path)
+        log.touch()
+        process = multiprocessing.get_context("fork").Process(
+            target=attempt, args=(path, log, options)
+        )
+        process.start()
+        time.sleep(moments.uniform(0, LONGEST_LIFE))
+        process.kill()  # and the next starts at once, while the workers of this one still live
+        process.join()
+        if (code := process.exitcode) not in (0, -9):
+            sys.exit(f"a resumed run failed, with {options}")
+        attempts.append((log, stored(path) - before))
+
+    def refuse(x: Vector) -> float:
+        sys.exit(f"a finished run evaluated f again, with {options}")
+
+    resumed = ssdfo.minimize(refuse, checkpoint=path, **KILLED_RUN, **options)
+    undisturbed = ssdfo.minimize(rosenbrock, variant=options["variant"], **KILLED_RUN)
+    if summary(resumed) != summary(undisturbed) or stored(path) != resumed.nfev:
+        sys.exit(f"a killed run ended differently, with {options}")
+    return [log.stat().st_size - values for log, values in attempts[:-1]]
+
+
+def kills(folder: Path, wanted: int = KILLS) -> None:
+    moments = random.Random(0)
+    for workers in (1, 3):
+        lost: list[int] = []
+        runs, variants = 0, itertools.cycle(VARIANTS)
+        while len(lost) < wanted:
+            options = {"variant": next(variants), "workers": workers}
+            lost += killed_run(Path(tempfile.mkdtemp(dir=folder)), options, moments)
+            runs += 1
+        print(
+            f"workers = {workers}: {len(lost)} kills in {runs} runs, and each ended as the "
+            f"undisturbed one. A kill repeated {sum(lost) / len(lost):.2f} evaluations on average, "
+            f"and at most {max(lost)}"
+        )
+        if max(lost) > workers:
+            sys.exit("more were repeated than can be in flight")
+
+
+def seconds_each(run: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    nfev = run().nfev
+    return (time.perf_counter() - began) / nfev
+
+
+def ask_and_tell(x0: Vector, **options: Any) -> OptimizeResult:
+    optimizer = ssdfo.Optimizer(x0, **options)
+    while not optimizer.done:
+        optimizer.tell([rosenbrock(x) for x in optimizer.ask()])
+    return optimizer.result
+
+
+def bare_writes(path: Path, count: int = 1000) -> OptimizeResult:
+    """What the disk itself takes for a line."""
+    with open(path, "ab", buffering=0) as file:
+        for _ in range(count):
+            file.write(bytes(100))
+            os.fsync(file.fileno())
+    return OptimizeResult(nfev=count)
+
+
+def cost(folder: Path) -> None:
+    paths = (folder / f"cost-{k}" for k in itertools.count())
+    ways: dict[str, Callable[[Vector], Any]] = {
+        "minimize": lambda x0: ssdfo.minimize(rosenbrock, x0, maxfev=2000),
+        "with a checkpoint": lambda x0: ssdfo.minimize(
+            rosenbrock, x0, maxfev=2000, checkpoint=next(paths)
+        ),
+        "ask/tell": lambda x0: ask_and_tell(x0, maxfev=2000),
+        "ask/tell with a checkpoint": lambda x0: ask_and_tell(
+            x0, maxfev=2000, checkpoint=next(paths)
+        ),
+        "a bare write and fsync": lambda x0: bare_writes(next(paths)),
+    }
+    for n in (10, 100):
+        times = {
+            name: min(seconds_each(partial(way, start(n))) for _ in range(5))
+            for name, way in ways.items()
+        }
+        for name, each in times.items():
+            ratio = each / times["minimize"]
+            print(f"n = {n}, {name}: {each * 1e6:.0f} µs an evaluation, {ratio:.1f} times minimize")
+
+
+def resume(folder: Path) -> None:
+    for n, count in ((1000, 10**5), (1000, 10**6), (10_000, 10_001)):
+        path = folder / f"resume-{count}"
+        run = partial(ssdfo.minimize, rosenbrock, start(n), maxfev=count, checkpoint=path)
+        with mock.patch("os.fsync", lambda descriptor: None):  # only to make the file sooner
+            run()
+        began = time.process_time()
+        nfev, seconds = run().nfev, time.process_time() - began
+        print(
+            f"n = {n}, {nfev} evaluations: {path.stat().st_size / 1e6:.1f} MB, resumed in "
+            f"{seconds:.1f} s of CPU, or {seconds / nfev * 1e6:.0f} µs each"
+        )
+
+
+if __name__ == "__main__":
+    parts: dict[str, Callable[[Path], None]] = {"kills": kills, "cost": cost, "resume": resume}
+    if set(sys.argv[1:]) - set(parts):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in sys.argv[1:] or parts:
+            parts[part](Path(scratch))
