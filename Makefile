@@ -77,12 +77,14 @@ lint: $(VENV)/tools ## Check format, style, types and the layers
 check-problems: install ## Check all 508 instances against the Fortran's values
 	$(MEASURE).catalogue
 
-soak: install ## Kill a study many times, and compare it with an undisturbed one
+soak: install ## Kill a study and a minimization many times, and compare with undisturbed ones
 	$(MEASURE).soak
+	$(MEASURE).checkpoints kills
 
 speed: install ## Measure the times and memory that the docs state; needs an idle machine
 	$(MEASURE).solver_time
 	$(MEASURE).scaling
+	$(MEASURE).checkpoints cost resume
 	$(MEASURE).evaluation
 	$(MEASURE).charging
 	$(MEASURE).clock

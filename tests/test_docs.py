@@ -27,7 +27,15 @@ def anchors(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/minimize.md", "docs/problems.md", "docs/report.md", "docs/store.md"]
+    "name",
+    [
+        "README.md",
+        "docs/minimize.md",
+        "docs/costly.md",
+        "docs/problems.md",
+        "docs/report.md",
+        "docs/store.md",
+    ],
 )
 def test_the_python_examples_run(name, tmp_path, monkeypatch):
     page = ROOT / name

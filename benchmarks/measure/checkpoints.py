@@ -26,7 +26,7 @@ from ssdfo.base import Vector
 from ssdfo.job import VARIANTS
 
 KILLS = 200
-LONGEST_LIFE = 0.25  # seconds, in which a run of `attempt` makes about a third of its evaluations
+LONGEST_LIFE = 0.4  # of the time that an undisturbed run takes
 KILLED_RUN: dict[str, Any] = {"x0": start(12), "maxfev": 300}
 
 
@@ -34,14 +34,14 @@ def summary(result: OptimizeResult) -> tuple[Any, ...]:
     return result.x.tolist(), result.fun, result.nfev, result.nit, result.status
 
 
-def attempt(path: Path, log: Path, options: dict[str, Any]) -> None:
+def attempt(path: Path, log: Path, options: dict[str, Any]) -> OptimizeResult:
     def logged(x: Vector) -> float:
         with open(log, "a") as calls:
             calls.write(".")
         time.sleep(random.uniform(0, 0.002))  # so that workers finish out of order
         return rosenbrock(x)
 
-    ssdfo.minimize(logged, checkpoint=path, **KILLED_RUN, **options)
+    return ssdfo.minimize(logged, checkpoint=path, **KILLED_RUN, **options)
 
 
 def stored(path: Path) -> int:
@@ -53,6 +53,9 @@ def killed_run(folder: Path, options: dict[str, Any], moments: random.Random) ->
     """Kill a run until it ends. Return, for each kill, the evaluations begun and not stored."""
     path, code = folder / "run.jsonl", None
     attempts: list[tuple[Path, int]] = []
+    began = time.perf_counter()
+    undisturbed = attempt(folder / "undisturbed.jsonl", folder / "calls", options)
+    longest = LONGEST_LIFE * (time.perf_counter() - began)
     while code != 0:
         log, before = folder / f"calls-{len(attempts)}", stored(path)
         log.touch()
@@ -60,7 +63,7 @@ def killed_run(folder: Path, options: dict[str, Any], moments: random.Random) ->
             target=attempt, args=(path, log, options)
         )
         process.start()
-        time.sleep(moments.uniform(0, LONGEST_LIFE))
+        time.sleep(moments.uniform(0, longest))
         process.kill()  # and the next starts at once, while the workers of this one still live
         process.join()
         if (code := process.exitcode) not in (0, -9):
@@ -71,8 +74,9 @@ def killed_run(folder: Path, options: dict[str, Any], moments: random.Random) ->
         sys.exit(f"a finished run evaluated f again, with {options}")
 
     resumed = ssdfo.minimize(refuse, checkpoint=path, **KILLED_RUN, **options)
-    undisturbed = ssdfo.minimize(rosenbrock, variant=options["variant"], **KILLED_RUN)
-    if summary(resumed) != summary(undisturbed) or stored(path) != resumed.nfev:
+    plain = ssdfo.minimize(rosenbrock, variant=options["variant"], **KILLED_RUN)
+    alike = summary(resumed) == summary(undisturbed) == summary(plain)
+    if not alike or stored(path) != resumed.nfev:
         sys.exit(f"a killed run ended differently, with {options}")
     return [log.stat().st_size - values for log, values in attempts[:-1]]
 

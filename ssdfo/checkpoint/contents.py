@@ -99,10 +99,11 @@ def _check_header(path: Path, line: bytes, wanted: dict[str, Any]) -> None:
         raise ValueError(f"{path} is UTF-16 text, but a checkpoint is UTF-8. {ELSEWHERE}")
     try:
         found = json.loads(line.decode("utf-8-sig"))
-        version = found[KEY]
+        version = found[KEY] + 0
     except (ValueError, TypeError, KeyError):
         raise ValueError(
-            f"{path} is no checkpoint of ssdfo: its first line is not that of one. {ELSEWHERE}"
+            f"{path} is no checkpoint of ssdfo, whose first line is a JSON object with a number "
+            f'under "{KEY}". {ELSEWHERE}'
         ) from None
     if version != FORMAT:
         raise ValueError(

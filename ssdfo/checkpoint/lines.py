@@ -32,7 +32,7 @@ class Record(NamedTuple):
     def x(self) -> Vector:
         x = self.base.copy()
         for index, entry in self.changes:
-            x[index] = entry
+            x[int(index)] = entry
         return x
 
 
@@ -105,7 +105,7 @@ class Reader:
         if self._whole is None or self._whole[0] != entry["like"]:
             raise ValueError(f"the line of evaluation {entry['like']}, which it needs, is missing")
         for index, value in entry["except"]:
-            if type(index) is not int or not 0 <= index < self._n or not math.isfinite(value):
+            if not 0 <= index < self._n or index % 1 or not math.isfinite(value):
                 raise ValueError(f"x[{index!r}] cannot be {value!r}")
         return Record(number, f, self._whole[1], entry["except"], self._maxfev)
 
@@ -127,6 +127,6 @@ def _number(value: Any) -> float:
 
 
 def _count(value: Any) -> int:
-    if type(value) is not int or value < 1:
+    if type(value) not in (int, float) or value < 1 or value % 1:
         raise ValueError(f"{value!r} is no number of an evaluation")
-    return value
+    return int(value)

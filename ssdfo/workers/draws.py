@@ -25,9 +25,13 @@ class Generators:
     """
 
     def __init__(self) -> None:
-        kinds = _subclasses(np.random.BitGenerator) | _subclasses(random.Random)
         self._unused: list[tuple[Source, int]] = []
         self._drawn: set[int] = set()
+        self.find()
+
+    def find(self) -> None:
+        """Look through all objects. After `gc.freeze`, those are only the newer ones."""
+        kinds = _subclasses(np.random.BitGenerator) | _subclasses(random.Random)
         for thing in gc.get_objects():
             if type(thing) in kinds:
                 with suppress(Exception):  # SystemRandom has no state
@@ -48,8 +52,11 @@ class Generators:
                     source.state = type(source)().state
 
     def _take(self, drawn: set[int]) -> list[tuple[Source, int]]:
-        used = [(s, found) for s, found in self._unused if found in drawn or _checksum(s) != found]
-        self._unused = [entry for entry in self._unused if entry not in used]
+        used: list[tuple[Source, int]] = []
+        entries, self._unused = self._unused, []
+        for source, found in entries:
+            moved = found in drawn or _checksum(source) != found
+            (used if moved else self._unused).append((source, found))
         return used
 
 

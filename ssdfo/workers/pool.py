@@ -17,6 +17,8 @@ from ssdfo.workers.draws import Generators
 from ssdfo.workers.outcome import Failure, Outcome
 from ssdfo.workers.starting import Worker
 
+Start = Callable[[Function, int, Generators], Iterator[Worker]]
+
 GLANCE = 1.0  # seconds between looks for a dead worker whose pipe a child of f holds open
 GRACE = 1.0  # seconds that idle workers get to end by themselves
 
@@ -24,15 +26,13 @@ GRACE = 1.0  # seconds that idle workers get to end by themselves
 class Pool(Parallel):
     """The workers start before f is first called, so they inherit nothing that it starts."""
 
-    def __init__(
-        self, fun: Function, count: int, start: Callable[[Function, int], Iterator[Worker]]
-    ) -> None:
+    def __init__(self, fun: Function, count: int, start: Start) -> None:
         super().__init__(fun)
         self._generators = Generators()
         self._workers: list[Worker] = []
         self._busy: dict[Worker, int] = {}
         try:
-            for worker in start(fun, count):
+            for worker in start(fun, count, self._generators):
                 self._workers.append(worker)
         except BaseException:
             self.close()

@@ -1,5 +1,6 @@
 """The life of a worker process."""
 
+import gc
 import os
 import pickle
 import signal
@@ -32,10 +33,12 @@ def boot(descriptor: int, parent: int) -> None:
             pipe.send(str(error) or repr(error))
         return
     pipe.send(None)
-    serve(fun, pipe, parent, errors)
+    serve(fun, Generators(), pipe, parent, errors)
 
 
-def serve(fun: Function, pipe: Connection, parent: int, errors: Any) -> NoReturn:
+def serve(
+    fun: Function, generators: Generators, pipe: Connection, parent: int, errors: Any
+) -> NoReturn:
     """Answer points until None comes. A fork must never return into its parent's code."""
     code = 1
     try:
@@ -44,12 +47,12 @@ def serve(fun: Function, pipe: Connection, parent: int, errors: Any) -> NoReturn
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
         threading.stack_size(0)
         np.seterr(**errors)
-        generators = Generators()
+        gc.freeze()  # a look at the parent's objects would copy all their pages
         reseed_libraries()
         for calls, (x, exploring, drawn) in enumerate(iter(pipe.recv, None)):
             generators.reseed(drawn)
             if calls == 1:  # f may have made one in its first call
-                generators = Generators()
+                generators.find()
             try:
                 outcome = attempt(fun, exploring, x)
             except BaseException as error:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ssdfo.evaluator import Function
+from ssdfo.workers.draws import Generators
 from ssdfo.workers.sending import Unsendable, dumps
 from ssdfo.workers.serving import flush_output, serve
 
@@ -43,7 +44,7 @@ class Worker:
         return self.code is not None
 
 
-def fork_workers(fun: Function, count: int) -> Iterator[Worker]:
+def fork_workers(fun: Function, count: int, generators: Generators) -> Iterator[Worker]:
     """A fork inherits f with all that it refers to, so nothing has to pickle.
 
     It has only the thread that forked. GNU OpenMP keeps a team of threads for each thread that has
@@ -58,7 +59,7 @@ def fork_workers(fun: Function, count: int) -> Iterator[Worker]:
             pid = os.fork()
         if not pid:
             ours.close()
-            serve(fun, theirs, parent, errors)
+            serve(fun, generators, theirs, parent, errors)
         theirs.close()
         return Worker(pid, ours)
 
@@ -90,8 +91,8 @@ def _in_new_thread(work: Callable[[], Worker]) -> Worker:
     return future.result()
 
 
-def spawn_workers(fun: Function, count: int) -> Iterator[Worker]:
-    """New interpreters, which are sent f. They do not run the caller's script."""
+def spawn_workers(fun: Function, count: int, generators: Generators) -> Iterator[Worker]:
+    """New interpreters, which are sent f. They do not run the script, and find their generators."""
     message, pipes = (dumps(fun), sys.argv, np.geterr()), []
     for _ in range(count):
         ours, theirs = Pipe()

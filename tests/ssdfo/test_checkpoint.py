@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -233,6 +234,7 @@ def test_a_wrong_path_is_named(tmp_path):
         lambda data: b"\xef\xbb\xbf" + data.replace(b"\n", b"\r\n"),
         lambda data: b"\n" + data.replace(b"\n", b"\n \n"),
         bytes.rstrip,
+        lambda data: re.sub(rb"(?<=[ \[])(\d+)(?=,)", rb"\1.0", data),
     ],
 )
 def test_a_file_that_an_editor_has_saved_goes_on(recorded, path, change):
