@@ -14,3 +14,4 @@ def solve(fun, x0, *, maxfev, seed, step=1.0):
                     break
         if not f < before:
             step /= 2
+    return x

@@ -12,8 +12,8 @@ from pathlib import Path
 from solvers import registry, signature
 from solvers.contract import Builtin
 from solvers.errors import SolverError, Unavailable
-from solvers.solver import find
-from solvers.user import functions
+from solvers.solver import find, resolve
+from solvers.user import functions, matlab
 
 MARKER = "<!-- The rest of this page is written by `python -m solvers.listing docs/solvers.md`. -->"
 _SECTIONS = {"ssdfo": "SSDFO", "original": "Originals, wrapped", "written here": "Written here"}
@@ -33,6 +33,9 @@ class Description:
 
 def describe(reference: str) -> Description:
     """Describe a solver as ``resolve`` names it. A user's that cannot run is a SolverError."""
+    if matlab.is_reference(reference.strip()):
+        solver = resolve(reference)
+        return Description(solver.label, "user", "", reference.strip(), version=solver.version)
     name, place = find(reference.strip(), Path())
     if isinstance(place, registry.Entry):
         return _describe_builtin(place.builtin)

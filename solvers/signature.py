@@ -80,15 +80,13 @@ def check_call(
 ) -> None:
     """Raise a SolverError unless ``solve`` takes a function, a point and these options."""
     given = supplied(solve, options, builtin=builtin)
-    for option, value in options.items():
-        if option in (*_ALWAYS, *given):
-            raise SolverError(f"{name}: {option} is set by the study, and cannot be an option")
+    check_options(name, options, given)
+    for option in options:
         if not _accepts(solve, option):
             known = defaults(solve, builtin=builtin)
             listing = f"Its options: {', '.join(known)}." if known else "It has none."
             hint = suggestion(option, known)
             raise SolverError(f"{name} has no option {option!r}.{hint} {listing}")
-        _check_value(name, option, value)
     lazy = (inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction)
     if any(test(solve) for test in lazy):
         raise SolverError(f"{name} is a generator or async, so a call runs nothing. {_EXPECTED}")
@@ -105,14 +103,18 @@ def check_call(
         ) from error
 
 
-def _check_value(name: str, option: str, value: object) -> None:
-    try:
-        json.dumps(value, sort_keys=True)
-    except (TypeError, ValueError) as error:
-        raise SolverError(
-            f"{name}: option {option} must be made of numbers, text, booleans, lists and tables, "
-            f"not {value!r}"
-        ) from error
+def check_options(name: str, options: Mapping[str, Any], given: Container[str] = ()) -> None:
+    """Raise a SolverError for options that no solver can have, or that are among ``given``."""
+    for option, value in options.items():
+        if option in _ALWAYS or option in given:
+            raise SolverError(f"{name}: {option} is set by the study, and cannot be an option")
+        try:
+            json.dumps(value, sort_keys=True)
+        except (TypeError, ValueError) as error:
+            raise SolverError(
+                f"{name}: option {option} must be made of numbers, text, booleans, lists and "
+                f"tables, not {value!r}"
+            ) from error
 
 
 def typed(name: str, solve: Callable[..., object], options: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,8 +18,9 @@ from solvers.contract import Bounds, Function, Run, Vector
 from solvers.errors import SolverError, suggestion
 from solvers.fingerprint import builtin_digest, digest
 from solvers.registry import Entry
-from solvers.user import functions
+from solvers.user import functions, matlab, programs
 from solvers.user.functions import UserFunction
+from solvers.user.programs import Program, ProgramRun
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,14 @@ class Solver:
     origin: str  # "ssdfo", "original", "written here" or "user"
     version: str  # of the package behind it, such as "nlopt 2.7.1", or ""
     fingerprint: str  # of the code, the version and the options
-    _place: Entry | UserFunction = field(repr=False, compare=False)
+    _place: Entry | UserFunction | Program = field(repr=False, compare=False)
     takes_bounds: bool = False
 
     def load(self) -> Run:
         """Import all that a run needs, and return the function that makes one."""
         place = self._place
+        if isinstance(place, Program):
+            return ProgramRun(place)
         solve = _ready(place) if isinstance(place, Entry) else place.load()
         version, fingerprint = _identify(place, self.options)
         if fingerprint != self.fingerprint:
@@ -73,7 +76,7 @@ class Solver:
 
 
 def resolve(
-    reference: str,
+    reference: str | list[str],
     label: str | None = None,
     options: Mapping[str, Any] | None = None,
     base: str | os.PathLike[str] | None = None,
@@ -81,16 +84,22 @@ def resolve(
     """Find a solver, and check its import, its signature and its options.
 
     ``reference`` is a built-in or an entry point in any letter case, ``file.py:function`` or
-    ``module:function``. Files are relative to ``base``, or else to the working directory.
+    ``module:function``, ``file.m``, or a command as a list. Files are relative to ``base``, or else
+    to the working directory.
     """
-    if not isinstance(reference, str) or not reference.strip():
+    if not (isinstance(reference, list) or (isinstance(reference, str) and reference.strip())):
         raise SolverError(f"a solver's name must be text, not {reference!r}")
     if label is not None and not (isinstance(label, str) and label.strip()):
         raise SolverError(f"{reference}: a label must be text, not {label!r}")
     if not isinstance(options, Mapping | None) or not all(type(k) is str for k in options or {}):
         raise SolverError(f"{reference}: options must be a table of names and values")
     options = dict(options or {})
-    name, place = find(reference.strip(), Path(base or "."))
+    base = Path(base or ".")
+    if isinstance(reference, list):
+        return _of_program(programs.locate(reference, base, copy.deepcopy(options)), label)
+    if matlab.is_reference(reference := reference.strip()):
+        return _of_program(matlab.locate(reference, base, copy.deepcopy(options)), label)
+    name, place = find(reference, base)
     origin: str = "user"
     if isinstance(place, Entry):
         solve = place.builtin.solve
@@ -102,6 +111,14 @@ def resolve(
     takes_bounds = "bounds" in signature.supplied(solve, options)
     options = copy.deepcopy(options)
     return Solver(label or name, options, origin, version, fingerprint, place, takes_bounds)
+
+
+def _of_program(program: Program, label: str | None) -> Solver:
+    signature.check_options(program.name, program.options)
+    program = program.checked()
+    version, takes_bounds = program.greeting.version, program.greeting.takes_bounds
+    label, options = label or program.name, dict(program.options)
+    return Solver(label, options, "user", version, program.fingerprint, program, takes_bounds)
 
 
 def find(reference: str, base: Path) -> tuple[str, Entry | UserFunction]:
@@ -117,7 +134,7 @@ def find(reference: str, base: Path) -> tuple[str, Entry | UserFunction]:
     known = [e.name for e in registry.entries().values()] + [p.name for p in points.values()]
     raise SolverError(
         f"there is no solver {reference!r}.{suggestion(reference, known)} "
-        "`ssdfo-bench solvers` lists them; name your own as file.py:function."
+        "`ssdfo-bench solvers` lists them; name your own as file.py:function or file.m."
     )
 
 

@@ -23,6 +23,7 @@ from benchmarks.isolation.processes import kill_all, own_descendants
 from benchmarks.isolation.watchdog import POLL, Watchdog
 from benchmarks.problems import Problem
 from solvers import contract
+from solvers.errors import SolverError
 
 _SENT_BY_OTHERS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
@@ -137,6 +138,9 @@ def _solve(run: Run, ledger: Ledger) -> None:
     try:
         if prepare := getattr(run.solve, "prepare", None):  # it starts an interpreter
             prepare()
+    except SolverError as error:  # its file has been edited, say, which must not be stored as a run
+        ledger.close(FAULT, str(error))
+        return
     except Exception as error:
         ledger.close("crashed", _solver_traceback(error))
         return

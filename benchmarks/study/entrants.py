@@ -11,8 +11,18 @@ from benchmarks.study.values import Check, ConfigError
 from benchmarks.waiting import loading
 from solvers import registry, resolve
 
+
+def _command(value: Any) -> list[str]:
+    if not (isinstance(value, list) and value and all(isinstance(word, str) for word in value)):
+        raise ConfigError(
+            f'must be a list of texts, as in ["./my-solver", "--fast"], not {value!r}'
+        )
+    return value
+
+
 _KEYS: dict[str, Check] = {
     "solver": values.text,
+    "command": _command,
     "label": values.line,
     "options": values.mapping,
     "secmax": values.positive,
@@ -24,8 +34,10 @@ def solver_entry(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         return {"solver": values.text(value)}
     entry = values.table(value, _KEYS)
-    if "solver" not in entry:
-        raise ConfigError('an entry lacks the key "solver", which names the solver')
+    if "solver" in entry and "command" in entry:
+        raise ConfigError('an entry has both "solver" and "command"; keep one')
+    if "solver" not in entry and "command" not in entry:
+        raise ConfigError('an entry lacks the key "solver", which names the solver, or "command"')
     return entry
 
 
@@ -43,7 +55,7 @@ class Roster:
         return list(self._by_label.values())
 
     def add(self, entry: dict[str, Any], base: Path) -> Entrant:
-        if len(entry) == 1 and (known := self._by_label.get(entry["solver"].casefold())):
+        if entry.keys() == {"solver"} and (known := self._by_label.get(entry["solver"].casefold())):
             return known
         entrant = _entrant(entry, base, self._load_secmax)
         first = self._by_label.setdefault(entrant.label.casefold(), entrant)
@@ -63,11 +75,12 @@ class Roster:
 
 
 def _entrant(entry: dict[str, Any], base: Path, load_secmax: float) -> Entrant:
-    reference, label, secmax = entry["solver"], entry.get("label"), entry.get("secmax")
+    reference = entry.get("command") or entry["solver"]
+    label, secmax = entry.get("label"), entry.get("secmax")
     find = partial(resolve, reference, label, entry.get("options"), base)
-    built_in = registry.entries().get(reference.casefold())
+    built_in = registry.entries().get(entry.get("solver", "").casefold())
     if built_in is None:
-        with loading(reference, load_secmax):
+        with loading(entry.get("solver") or " ".join(reference), load_secmax):
             solver = find()
         return Entrant(solver.label, lambda: solver, secmax)
     entrant = Entrant(label or built_in.name, find, secmax)

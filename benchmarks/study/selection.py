@@ -10,7 +10,7 @@ from benchmarks.study.instances import distinct, find_instances
 from benchmarks.study.model import Entrant, Study
 from benchmarks.study.values import ConfigError, located, nearest, positive
 from solvers import registry
-from solvers.user import functions
+from solvers.user import functions, matlab
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,8 @@ def _check_spelling(name: str, study: Study) -> None:
     """Refuse an unknown word here, where the study's labels and groups are among the guesses."""
     known = [*study.groups, *(entrant.label for entrant in study.entrants)]
     known += [entry.name for entry in registry.entries().values()]
-    if functions.is_reference(name) or name.casefold() in map(str.casefold, known):
+    is_file = functions.is_reference(name) or matlab.is_reference(name)
+    if is_file or name.casefold() in map(str.casefold, known):
         return
     points = functions.entry_points()
     if name.casefold() not in points:

@@ -11,6 +11,7 @@ from solvers.parts.relay import Relay, relayed
 # MIGRAD stops when it estimates that f is within 0.002·tol of the minimum. That is an estimate of
 # the error itself, and so needs less margin than a test on the last gain.
 _TOL_PER_ACCURACY = 100.0
+_SILENT = -1  # at 0 it prints errors; the level is shared by all fits of a process
 
 
 @boxed
@@ -35,7 +36,11 @@ def solve(
     minuit.tol = _TOL_PER_ACCURACY * (accuracy or 0.0)
     if bounds is not None:
         minuit.limits = np.column_stack(bounds)
-    minuit.migrad(ncall=NO_CAP)
+    level, minuit.print_level = minuit.print_level, _SILENT
+    try:
+        minuit.migrad(ncall=NO_CAP)
+    finally:
+        minuit.print_level = level
     return np.array(minuit.values)
 
 

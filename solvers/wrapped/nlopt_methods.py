@@ -13,6 +13,14 @@ from solvers.parts.stopping import step_tolerance
 _XTOL = 1e-15  # at 0 a method can shrink its steps for ever without asking for a value
 
 
+def _radius(x0: Vector, step: float | None) -> float:
+    """The first step of a method that has one for all variables.
+
+    NLopt would take the smallest nonzero |x0ᵢ|, so that one tiny entry makes every step tiny.
+    """
+    return max(float(np.abs(x0).min()), 1.0) if step is None else step
+
+
 def _minimize(
     fun: Relay,
     x0: Vector,
@@ -66,7 +74,7 @@ def newuoa(
 ) -> Vector | None:
     if x0.size < 2:
         raise ValueError("NEWUOA needs at least 2 variables")
-    return _minimize(fun, x0, "LN_NEWUOA", seed, step, accuracy)
+    return _minimize(fun, x0, "LN_NEWUOA", seed, _radius(x0, step), accuracy)
 
 
 @boxed
@@ -109,15 +117,13 @@ def praxis(
     accuracy: float | None = None,
     step: float | None = None,
 ) -> Vector | None:
-    return _minimize(fun, x0, "LN_PRAXIS", seed, step, accuracy)
+    return _minimize(fun, x0, "LN_PRAXIS", seed, _radius(x0, step), accuracy)
 
 
 _NLOPT = Requirement("nlopt", "nlopt", "pip install nlopt")
-_DEVIATIONS = (
-    "NLopt has no default tolerance: xtol_rel is 1e-15.",
-    "The first step is NLopt's, which depends on x0, unless `step` gives one.",
-    barrier.DEVIATION,
-)
+_DEVIATIONS = ("NLopt has no default tolerance: xtol_rel is 1e-15.", barrier.DEVIATION)
+_ONE_STEP = "Unless `step` is set, the first step is NLopt's, the least |x0ᵢ|, but at least 1."
+_OWN_STEPS = "Unless `step` is set, each variable has NLopt's first step, which is usually |x0ᵢ|."
 
 SOLVERS = (
     Builtin(
@@ -126,7 +132,7 @@ SOLVERS = (
         origin="original",
         summary="Trust region with least-change quadratic models on 2n + 1 points",
         source="Powell (2006), in NLopt",
-        deviations=_DEVIATIONS,
+        deviations=(*_DEVIATIONS, _ONE_STEP),
         requires=_NLOPT,
     ),
     Builtin(
@@ -135,7 +141,7 @@ SOLVERS = (
         origin="original",
         summary="NEWUOA's successor for bounds",
         source="Powell (2009), in NLopt",
-        deviations=_DEVIATIONS,
+        deviations=(*_DEVIATIONS, _OWN_STEPS),
         requires=_NLOPT,
     ),
     Builtin(
@@ -144,7 +150,7 @@ SOLVERS = (
         origin="original",
         summary="Nelder–Mead on a sequence of small subspaces",
         source="Rowan's Subplex (1990), as Johnson wrote it for NLopt",
-        deviations=_DEVIATIONS,
+        deviations=(*_DEVIATIONS, _OWN_STEPS),
         requires=_NLOPT,
     ),
     Builtin(
@@ -153,7 +159,7 @@ SOLVERS = (
         origin="original",
         summary="Conjugate directions, reset to the principal axes",
         source="Brent (1973), in NLopt",
-        deviations=_DEVIATIONS,
+        deviations=(*_DEVIATIONS, _ONE_STEP),
         requires=_NLOPT,
     ),
 )
