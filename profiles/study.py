@@ -29,6 +29,7 @@ class StudyInfo:
     score: str = "target"  # or "final": whole runs are paid for, and their answers are judged
     nfmax_plus: int = 0  # the budget is nfmax_per_n * n + nfmax_plus
     variation: str = ""  # how the problems were changed
+    optimum: str = "best"  # or "local", where f_opt is the local reference value
     bounded: bool = False  # whether any instance has bounds
     # solver -> the instances with bounds that it cannot take
     left_out: Mapping[str, Sequence[tuple[str, int]]] = field(default_factory=dict)

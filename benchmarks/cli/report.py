@@ -12,7 +12,7 @@ from profiles import PARTS, ReportError, write_report
 
 _PASSED_ON = (
     *("solvers", "tolerance", "score", "evaluation_cost", "families"),
-    *("plot", "pair", "against", "instances"),
+    *("plot", "pair", "against", "instances", "all_instances", "panels", "tolerances"),
 )
 
 
@@ -41,8 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--families", metavar="tuning|held-out", help="compare on these families of problems only")
     add("--out", type=Path, metavar="DIR", help="the folder (default: DIR/report or FILE-report)")
     add("--only", metavar="PART", **several, help=f"write only these of: {', '.join(PARTS)}")
-    add("--plot", metavar="A,B", **several, help="draw these (default: the five most robust)")
-    add("--pair", metavar="A,B", **several, help="of the log-ratio plot (default: the first two)")
+    add(
+        "--plot",
+        metavar="A,B",
+        **several,
+        help="draw these (default: the five most robust, and yours)",
+    )
+    add("--pair", metavar="A,B", **several, help="the two solvers of the log-ratio plot")
     add("--against", metavar="A", help="take differences and ratios to A, and print the ratios")
     add(
         "--instance",
@@ -51,6 +56,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME:n",
         **several,
         help="add convergence plots of these",
+    )
+    add("--all-instances", action="store_true", help="count in profiles those that none solved")
+    add("--panels", metavar="A,B", **several, help="add single profiles: data-nf, performance-sec")
+    add(
+        "--tolerances",
+        metavar="Q,Q",
+        type=_numbers,
+        action="extend",
+        default=[],
+        help="add profiles at these, side by side",
     )
     add("--encoding", help="of FILE.csv (default: detected)")
 
@@ -84,3 +99,12 @@ def report_store(
     folder = Path(dir) / "report" if out is None else Path(out)
     text = write_report(runs, folder, study, solvers, tolerance, **options)
     return f"{text}\nThe report is in {folder}"
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in names(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"must be numbers such as 0.1,1e-3, not {text!r}"
+        ) from None

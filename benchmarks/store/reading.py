@@ -75,15 +75,10 @@ def _describe(contents: Contents, current: list[Record]) -> dict[str, Any]:
         "bounded": bool(manifest.bounded),
         "borrowed": tuple(label for label, solver in solvers.items() if solver.borrowed),
         "variation": ", ".join(f"{k} = {v}" for k, v in manifest.setting["variation"].items()),
-        "notes": _notes(contents),
+        "optimum": manifest.setting["optimum"],
+        "notes": tuple(contents.notes),
     }
 
 
 def _pairs(instances: Iterable[str]) -> tuple[tuple[str, int], ...]:
     return tuple((problem, int(n)) for problem, _, n in (i.rpartition(":") for i in instances))
-
-
-def _notes(contents: Contents) -> tuple[str, ...]:
-    if contents.manifest.setting["optimum"] == "local":
-        return "f_opt is the local reference value, not the best known one.", *contents.notes
-    return tuple(contents.notes)

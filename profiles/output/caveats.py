@@ -1,92 +1,32 @@
-"""What a reader must know before trusting a table: marks on solvers, and notes on the whole."""
+"""What a reader must know before trusting a table: the notes under it."""
 
 from collections.abc import Iterator
 
-import pandas as pd
-
+from profiles.output.mathematics import misses_formula
 from profiles.output.view import View
+from profiles.output.wording import setting
 from profiles.reading.runs import ROUNDING, run_names
 from profiles.study import counted, listing
 
 _NAMED = 3  # runs named in a note; the files hold the rest
 
-Mark = tuple[str, list[str]]  # a footnote, and the solvers that it applies to
-
-
-def marks(view: View) -> dict[str, list[str]]:
-    """Return each footnote with the solvers that it applies to."""
-    sources = (_other_limits, _unfinished, _fewer_seeds, _bounds, _other_machines)
-    return dict(mark for source in sources for mark in source(view))
-
 
 def notes(view: View) -> list[str]:
-    sources = (_setting, _partial, _seeds, _scoring, _outside, _below_optimum, _crashes, _clocks)
-    return [*(note for source in sources for note in source(view)), *view.study.notes]
+    sources = (_partial, _seeds, _scoring, _outside, _below_optimum, _crashes, _clocks, _sources)
+    found = (note for source in sources for note in source(view))
+    return [*setting(view), *found, *view.study.notes]
 
 
-def labels(view: View) -> dict[str, str]:
-    """Return each solver's name in a legend, where there is no room for footnotes."""
-    runs, usual = view.comparison.runs, view.study.secmax
-    labels = {name: name for name in view.comparison.solvers}
-    if usual is not None:
-        other = runs[runs["secmax"].notna() & (runs["secmax"] != usual)]
-        for name, limit in other.groupby("solver", observed=True)["secmax"].min().items():
-            labels[name] += f" ({limit:g} s)"
-    for _, solvers in _unfinished(view):
-        labels |= {name: f"{labels[name]} (partial)" for name in solvers}
-    return labels
-
-
-def _other_limits(view: View) -> Iterator[Mark]:
-    runs, usual = view.comparison.runs, view.study.secmax
-    if usual is None and runs["secmax"].nunique() < 2:
-        return
-    for limit, group in runs[runs["secmax"] != usual].groupby("secmax"):
-        instead = "" if usual is None else f" instead of {usual:g} s"
-        yield f"Run with secmax = {limit:g} s{instead}.", list(group["solver"].unique())
-
-
-def _unfinished(view: View) -> Iterator[Mark]:
-    summary = view.comparison.summary
-    if solvers := list(summary.index[summary["missing"] > 0]):
-        yield "Has missing runs: its percentages cover only the runs that it has.", solvers
-
-
-def _fewer_seeds(view: View) -> Iterator[Mark]:
-    comparison = view.comparison
-    own = pd.Series((~comparison.repeats).sum(axis=0), comparison.solvers)
-    for seeds, group in own[own < comparison.seeds].groupby(own):
-        text = f"Has {counted(seeds, 'seed')}, not {comparison.seeds}"
-        yield f"{text}: its runs also meet the others' further seeds.", list(group.index)
-
-
-def _bounds(view: View) -> Iterator[Mark]:
-    summary, runs = view.comparison.summary, view.comparison.runs
-    if solvers := list(summary.index[summary["left_out"] > 0]):
-        text = "Takes no bounds, and is left out of the instances that have them"
-        yield f"{text}: its percentages cover the others.", solvers
-    if solvers := list(runs["solver"][runs["outside"] > 0].unique()):
-        yield "Evaluated f outside the bounds. Such points are paid for and never score.", solvers
-
-
-def _other_machines(view: View) -> Iterator[Mark]:
-    runs = view.comparison.runs.dropna(subset="sec")
-    if len(view.comparison.machines) > 1:
-        elsewhere = runs["machine"] != runs["machine"].mode().iloc[0]
-        solvers = list(runs["solver"][elsewhere].unique())
-        yield "Timed, wholly or in part, on another machine than most runs.", solvers
-
-
-def _setting(view: View) -> Iterator[str]:
-    if view.study.variation:
-        yield f"The problems are varied: {view.study.variation}."
-    if view.families:
-        yield f"Only the {view.families} families."
-    if view.evaluation_cost:
-        yield (
-            f"sec includes {view.evaluation_cost:g} s more for each evaluation; the limit on sec "
-            "applies to the times as measured."
-        )
+def _sources(view: View) -> Iterator[str]:
+    solvers = view.comparison.solvers
+    borrowed = [name for name in solvers if name in view.study.borrowed]
+    if len(others := [name for name in solvers if name not in borrowed]) < len(borrowed):
+        but = f", but for those of {listing(others, 30)}" if others else ""
+        yield f"The runs are taken from a baseline{but}."
+    elif borrowed:
+        yield f"Taken from a baseline: {listing(borrowed, 30)}."
+    if unclear := [name for name in solvers if misses_formula(name)]:
+        yield f"Shown as text, since the formula is not understood: {listing(unclear)}."
 
 
 def _outside(view: View) -> Iterator[str]:

@@ -1,14 +1,37 @@
-"""What a request picks out of a study: families, the solvers under test, a pair, an instance."""
+"""What a request picks out of a study: families, solvers, an instance, panels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
+from profiles.measures.comparison import Comparison
 from profiles.reading.runs import instance_names
 from profiles.study import ReportError, StudyInfo, listing, look_up
 
 FAMILIES = ("tuning", "held-out")
+PANELS = [f"{kind}-{cost}" for cost in ("nf", "sec", "nf_hit") for kind in ("data", "performance")]
+_MOST_TOLERANCES = 4  # side by side; more would not be legible at a page's width
+
+
+def several(words: Iterable[str] | None) -> list[str]:
+    """Take one name where a list is expected as a list of one, and not of its letters."""
+    return [words] if isinstance(words, str) else list(words or ())
+
+
+def panels(comparison: Comparison, score: str) -> list[str]:
+    """Return the profiles that these runs have."""
+    hits = score == "final" and bool(comparison.runs["nf_hit"].notna().any())
+    costs = [*comparison.cost_measures, *["nf_hit"] * hits]
+    return [panel for panel in PANELS if panel.partition("-")[2] in costs]
+
+
+def tolerances(values: Iterable[float]) -> list[float]:
+    if len(distinct := list(dict.fromkeys(map(float, values)))) > _MOST_TOLERANCES:
+        raise ReportError(
+            f"at most {_MOST_TOLERANCES} tolerances fit side by side, not {len(distinct)}"
+        )
+    return distinct
 
 
 def of_families(runs: pd.DataFrame, study: StudyInfo, which: str) -> tuple[pd.DataFrame, StudyInfo]:

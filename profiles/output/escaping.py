@@ -1,4 +1,4 @@
-"""Users' text stays text: in a terminal, Markdown, LaTeX, a spreadsheet and a file name."""
+"""Users' text stays text: in a terminal, Markdown, a spreadsheet and a file name."""
 
 import csv
 import re
@@ -6,24 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from profiles.output.mathematics import readable
 from profiles.reading.formulas import spreadsheet
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: "{" + character + "}" for character in "[]*`"}  # arguments of \\, ligatures
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "≤": r"$\le$",
-        "−": "$-$",
-        "–": "--",
-    }
-)
 
 
 def plain(text: str) -> str:
@@ -33,12 +19,8 @@ def plain(text: str) -> str:
 
 def markdown(text: str) -> str:
     # A bracket is markup only before a parenthesis or a colon; intervals stay legible.
-    escaped = re.sub(r"[\\`*_<>|&$~@]|(?<=\])[(:]|:(?=//)", r"\\\g<0>", plain(text))
+    escaped = re.sub(r"[\\`*_<>|&$~@]|(?<=\])[(:]|:(?=//)", r"\\\g<0>", readable(plain(text)))
     return re.sub(r"^[#+=-]", r"\\\g<0>", escaped)
-
-
-def latex(text: str) -> str:
-    return "{}".join(part.translate(_LATEX) for part in re.split("(?<=-)(?=-)", plain(text)))
 
 
 def file_name(text: str) -> str:

@@ -4,7 +4,7 @@ The colours are Okabe and Ito's, with three of Paul Tol's, all chosen for colour
 In grey, dash and marker together tell up to 91 solvers apart.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import count
 from typing import NamedTuple
 
@@ -14,12 +14,14 @@ class Style(NamedTuple):
     dash: tuple[float, ...]  # lengths on and off, in line widths; empty for a solid line
     marker: str  # Matplotlib's name
     symbol: str  # Plotly's name for the same marker
+    bold: bool = False  # under test: a thick line, filled markers and a bold name
 
 
 _COLOURS = (
     *("#000000", "#D55E00", "#0072B2", "#009E73", "#E69F00"),
     *("#CC79A7", "#56B4E9", "#332288", "#999933", "#882255"),
 )
+_OWN_COLOURS = ("#AA3377", "#117733", "#997700", "#6699CC")  # Tol's, for new solvers under test
 _DASHES = (
     *((4, 1.2, 1, 1.2, 1, 1.2), (5, 1.5), (1, 1.3), (5, 1.3, 1, 1.3)),
     *((2.5, 1.5), (9, 2), (1, 1, 1, 3.5)),
@@ -50,13 +52,17 @@ _RESERVED = (
 )
 
 
-def assign_styles(solvers: Iterable[str]) -> dict[str, Style]:
+def assign_styles(solvers: Iterable[str], under_test: Collection[str] = ()) -> dict[str, Style]:
     """Give other solvers, in alphabetical order, the places that the study's leave free."""
     names = sorted(set(solvers))
     places = {name: _RESERVED.index(name) for name in names if name in _RESERVED}
     taken = set(places.values())
     free = (place for place in count() if place not in taken)
-    return {name: _style(places[name] if name in places else next(free)) for name in names}
+    styles = {name: _style(places[name] if name in places else next(free)) for name in names}
+    for rank, name in enumerate(sorted(set(under_test) - set(places))):
+        colour = _OWN_COLOURS[rank % len(_OWN_COLOURS)]
+        styles[name] = styles[name]._replace(colour=colour, dash=styles[name].dash if rank else ())
+    return {name: style._replace(bold=name in under_test) for name, style in styles.items()}
 
 
 def _style(place: int) -> Style:

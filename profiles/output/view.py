@@ -35,6 +35,10 @@ class View:
     pair: Sequence[str]  # of the log-ratio plot; shorter than two if there is one solver
     against: str | None
     instances: Sequence[str]  # of the convergence plots
+    asked: Sequence[str]  # the names of solvers and groups in the request, in lower case
+    all_instances: bool  # whether profiles count the instances that no solver solved
+    panels: Sequence[str]  # the profiles that get a figure of their own
+    tolerances: Sequence[float]  # of the profiles side by side
 
     @classmethod
     def of(
@@ -51,9 +55,13 @@ class View:
         pair: Sequence[str] | None = None,
         against: str | None = None,
         instances: Sequence[str] = (),
+        all_instances: bool = False,
+        panels: Sequence[str] = (),
+        tolerances: Sequence[float] = (),
     ) -> Self:
         """Take the arguments of ``write_report``."""
         recorded = prepare(runs)
+        solvers, plot, instances, panels = map(choices.several, (solvers, plot, instances, panels))
         if families is not None:
             families = look_up(families, choices.FAMILIES, "set of families")
             recorded, study = choices.of_families(recorded, study, families)
@@ -62,11 +70,12 @@ class View:
         chosen, named = choose_solvers(solvers, known, study.groups) if solvers else (known, [])
         absent = sorted(set(chosen) - set(present))
         if len(absent) == len(chosen):
-            raise ReportError(f"there are no runs of {listing(solvers or ())}")
+            raise ReportError(f"there are no runs of {listing(solvers)}")
         tolerance = study.tolerance if tolerance is None else tolerance
         score = look_up(score or study.score, scoring.SCORES, "score")
         compared = recorded[recorded["solver"].isin(chosen)]
-        scoring.check_request(compared, tolerance, study, score)
+        for level in (tolerance, *(tolerances := choices.tolerances(tolerances))):
+            scoring.check_request(compared, level, study, score)
         _check_cost(evaluation_cost, compared)
         scored = scoring.charge(scoring.score(recorded, tolerance, study, score), evaluation_cost)
         comparison = Comparison.of(scored, sorted(set(chosen) - set(absent)), study).ranked()
@@ -88,6 +97,10 @@ class View:
             pair=choices.pair(pair, ranking, tested),
             against=look_up(against, ranking, "solver") if against else None,
             instances=[choices.instance(word, comparison.runs) for word in instances],
+            asked=[word.casefold() for word in solvers],
+            all_instances=all_instances,
+            panels=[look_up(word, choices.panels(comparison, score), "panel") for word in panels],
+            tolerances=tolerances,
         )
 
     @cached_property
@@ -103,13 +116,18 @@ class View:
     @cached_property
     def counted_costs(self) -> tuple[str, ...]:
         """The costs in evaluations: under final scoring, the first hit's too."""
-        hits = self.score == "final" and self.comparison.runs["nf_hit"].notna().any()
-        return ("nf", "nf_hit") if hits else ("nf",)
+        return ("nf", "nf_hit") if "data-nf_hit" in self.all_panels else ("nf",)
+
+    @cached_property
+    def all_panels(self) -> list[str]:
+        return choices.panels(self.comparison, self.score)
 
     @cached_property
     def styles(self) -> dict[str, Style]:
         """Depend on the study's solvers, not on which of them are compared."""
-        return assign_styles([*self.recorded["solver"].cat.categories, *self.study.solvers])
+        names = sorted({*self.recorded["solver"].cat.categories, *self.study.solvers})
+        styles = assign_styles(names, choices.under_test(self.study, names))
+        return {name: each._replace(bold=name in self.under_test) for name, each in styles.items()}
 
     def at(self, tolerance: float | None, evaluation_cost: float = 0.0) -> Comparison:
         """Return the same comparison, at another tolerance and cost of an evaluation."""

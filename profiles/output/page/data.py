@@ -9,10 +9,11 @@ import pandas as pd
 from profiles.measures.comparison import Comparison
 from profiles.measures.performance import FLOORS
 from profiles.measures.scoring import can_rescore
-from profiles.output import caveats
-from profiles.output.formats import Table
-from profiles.output.tables import stopping_test
+from profiles.output import marks
+from profiles.output.mathematics import readable
+from profiles.output.tables.formats import Table
 from profiles.output.view import View
+from profiles.output.wording import stopping_test
 from profiles.reading.runs import ROUNDING, STATUSES, Floats, descent
 
 _POINTS = 120_000  # of all histories together, which keeps a full study's page under 10 MB
@@ -23,8 +24,8 @@ _DECADES = range(1, 13)
 
 def page_data(view: View, table: Table) -> dict[str, Any]:
     comparison = view.comparison
-    letters = {row[0]: marks for row, marks in table.marked_rows()}
-    labels = caveats.labels(view)
+    letters = {row[0]: each for row, each in table.marked_rows()}
+    labels = marks.labels(view)
     tolerances = _tolerances(view)
     return {
         "statuses": STATUSES,
@@ -36,14 +37,14 @@ def page_data(view: View, table: Table) -> dict[str, Any]:
         "outside": "outside" in table.columns,
         "cases": comparison.cases.to_dict("list"),
         "solvers": [
-            {"name": name, "label": labels[name], "marks": letters[name]}
-            | {"repeats": repeats.tolist()}
+            {"name": name, "title": readable(name), "label": readable(labels[name])}
+            | {"marks": letters[name], "repeats": repeats.tolist()}
             | view.styles[name]._asdict()
             for name, repeats in zip(comparison.solvers, comparison.repeats.T, strict=True)
         ],
         "levels": [_level(view, tolerance) for tolerance in tolerances],
         "level": tolerances.index(view.tolerance),
-        "runs": _runs(view),
+        "runs": _runs(view, "outside" in table.columns),
     }
 
 
@@ -70,17 +71,17 @@ def _level(view: View, tolerance: float | None) -> dict[str, Any]:
     }
 
 
-def _runs(view: View) -> list[list[dict[str, Any] | None]]:
+def _runs(view: View, bounded: bool) -> list[list[dict[str, Any] | None]]:
     """Return each run as it really ended, whatever the tolerance."""
     comparison = Comparison.of(view.recorded, view.comparison.solvers, view.study)
     points = max(_POINTS // len(comparison.runs), _FEWEST_POINTS)
-    runs = [_run(run, points, comparison.machines) for run in comparison.runs.itertuples()]
+    runs = [_run(run, points, comparison.machines, bounded) for run in comparison.runs.itertuples()]
     return [[None if cell < 0 else runs[cell] for cell in row] for row in comparison.cells.T]
 
 
-def _run(run: Any, points: int, machines: list[str]) -> dict[str, Any]:
+def _run(run: Any, points: int, machines: list[str], bounded: bool) -> dict[str, Any]:
     numbers = {"nf": 16, "sec": 4, "own_sec": 3, "f0": 10, "f_best": 10, "f_opt": 10, "q": 3}
-    numbers |= {"q_final": 3} | ({"outside": 16} if run.outside else {})
+    numbers |= {"q_final": 3} | ({"outside": 16} if bounded else {})
     details: dict[str, Any] = {
         name: _rounded(value, digits) if math.isfinite(value) else str(value)
         for name, digits in numbers.items()

@@ -31,6 +31,8 @@ function gridColumns({ rows, cost }) {
     ...rows.map((row) => ({
       key: row.index,
       title: row.label,
+      marks: row.marks,
+      className: emphasis(row),
       value: (i) => row.ratios[cost].costs[i],
       cell: (i) => costCell(row, cost, i),
     })),
@@ -69,7 +71,8 @@ function sortHeading(column, view) {
     byId("grid").rows[0].cells[place].firstChild.focus({ preventScroll: true });
   };
   const ariaSort = current ? (gridState.descending ? "descending" : "ascending") : null;
-  return element("th", { ariaSort }, element("button", { onclick }, column.title));
+  return element("th", { ariaSort, className: column.className ?? "" },
+    element("button", { onclick }, column.title), element("sup", {}, column.marks ?? ""));
 }
 
 function showGrid(view) {

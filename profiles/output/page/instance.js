@@ -24,7 +24,7 @@ function endingRow(solver, run, i) {
   const why = element("td", { className: "words" }, remarks.filter(Boolean).join("; "));
   if (run?.message) why.append(element("pre", {}, run.message));
   const onmouseenter = () => highlight("convergence", solver.index);
-  return element("tr", { onmouseenter }, solverHeading(solver), ...numbers, why);
+  return element("tr", { onmouseenter, className: emphasis(solver) }, solverHeading(solver), ...numbers, why);
 }
 
 function showInstance(i, { rows, cost, level, charge }) {

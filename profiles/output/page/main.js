@@ -36,14 +36,21 @@ function showSummary({ rows }) {
   };
   const titles = ["solver", ...columns.map(([, title]) => title)];
   fillTable(byId("summary"), titles.map((title) => element("th", {}, title)), rows.map((row) =>
-    element("tr", {}, solverHeading(row), ...columns.map((column) => cell(row, column)))));
+    element("tr", { className: emphasis(row) }, solverHeading(row), ...columns.map((column) => cell(row, column)))));
 }
 
 function showProfiles({ rows, cost }) {
-  const drawn = rows.slice(0, Number(byId("curves").value));
-  byId("legend").replaceChildren(
-    ...drawn.map((row) => element("span", { className: "key" }, swatch(row), row.label)));
-  for (const kind of ["data", "performance"]) drawProfile(kind, cost, drawn);
+  const drawn = rows.filter((row, rank) => row.bold || rank < Number(byId("curves").value));
+  const all = byId("over").value === "all";
+  const ratios = (row, kind) => (all ? row.ratios[cost].all(kind) : row.ratios[cost][kind]);
+  const columns = rows.map((row) => ratios(row, "data"));
+  const counted = report.cases.n.filter((_, i) => columns.some((own) => !Number.isNaN(own[i]))).length;
+  const unit = report.seeds > 1 ? "pairs of instance and seed" : "instances";
+  byId("shares").textContent = `Among ${rows.length} ticked solvers. Shares are of ${counted} of the `
+    + `${report.cases.n.length} ${unit}${all ? "" : ": those that one of them solved"}.`;
+  byId("legend").replaceChildren(...drawn.map((row) =>
+    element("span", { className: `key ${emphasis(row)}` }, swatch(row), row.label)));
+  for (const kind of ["data", "performance"]) drawProfile(kind, cost, drawn, ratios);
 }
 
 function showAll() {
@@ -61,7 +68,7 @@ function buildControls() {
     new Option(tolerance === null ? "as recorded" : `q ≤ ${tolerance}`, index)));
   byId("level").value = report.level;
   byId("solvers").append(...report.solvers.map((solver, index) =>
-    element("label", {}, ticks[index], swatch(solver), solver.label)));
+    element("label", { className: emphasis(solver) }, ticks[index], swatch(solver), solver.label)));
   for (const button of byId("presets").children) {
     const members = JSON.parse(button.dataset.solvers);
     button.onclick = () => {

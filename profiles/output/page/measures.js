@@ -79,7 +79,7 @@ function compare(level, solvers, charge) {
       failed: total("stopped", "crashed") / seeds,
       missing: total("missing") / seeds,
       left_out: total("left out") / seeds,
-      outside: own(report.runs[index]).reduce((sum, run) => sum + (run?.outside ?? 0), 0),
+      outside: own(report.runs[index]).filter(Boolean).reduce((sum, run) => sum + (run.outside ?? NaN), 0),
     };
     for (const cost of costs) row[`${cost}_eff`] = efficiency(row.ratios[cost].performance);
     if (!report.hits) return row;

@@ -1,6 +1,6 @@
 // The profiles and the convergence plot, drawn by Plotly.
 
-const UNITS = { nf: "evaluations", nf_hit: "evaluations to the first hit", sec: "seconds" };
+const UNITS = { nf: "evaluations", nf_hit: "evaluations", sec: "seconds" };
 const PLOT_CONFIG = {
   responsive: true,
   displaylogo: false,
@@ -14,20 +14,22 @@ function asPlotlyText(text) {
 }
 
 function stepTrace(solver, x, y, hover) {
-  const dash = solver.dash.map((length) => `${2 * length}px`).join(",") || "solid";
+  const width = lineWidth(solver);
+  const dash = solver.dash.map((length) => `${width * length}px`).join(",") || "solid";
   return {
     x,
     y,
     name: asPlotlyText(solver.label),
     meta: solver.index,
     mode: "lines",
-    line: { shape: "hv", color: solver.colour, width: 2, dash, simplify: false },
+    line: { shape: "hv", color: solver.colour, width, dash, simplify: false },
     hovertemplate: `${hover}<extra>%{fullData.name}</extra>`,
   };
 }
 
 function markerTrace(solver, x, y) {
-  const marker = { symbol: solver.symbol, size: 8, color: "white", line: { color: solver.colour, width: 1.5 } };
+  const color = solver.bold ? solver.colour : "white";
+  const marker = { symbol: solver.symbol, size: 8, color, line: { color: solver.colour, width: 1.5 } };
   return { x, y, mode: "markers", meta: solver.index, marker, hoverinfo: "skip", cliponaxis: false };
 }
 
@@ -68,8 +70,9 @@ function extent(values) {
   return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
 }
 
-function drawProfile(kind, cost, rows) {
-  const curves = rows.map((row) => profile(row.ratios[cost][kind]));
+// `ratios` gives those of a row for this kind of profile.
+function drawProfile(kind, cost, rows, ratios) {
+  const curves = rows.map((row) => profile(ratios(row, kind)));
   const steps = curves.flatMap((curve) => curve.x);
   const [first, last] = extent(steps);
   const left = kind === "data" ? first / 1.3 : 1;
@@ -77,7 +80,7 @@ function drawProfile(kind, cost, rows) {
   const [x, y, over] = kind === "data" ? ["κ", "δ", "(n + 1)"] : ["τ", "ρ", "those of the best solver"];
   const traces = rows.flatMap((row, rank) => {
     const curve = curves[rank];
-    if (row.ratios[cost][kind].every(Number.isNaN)) return [];
+    if (ratios(row, kind).every(Number.isNaN)) return [];
     const height = (at) => curve.y[curve.x.findLastIndex((step) => step <= at)] ?? 0;
     const places = [0, 1, 2, 3, 4].map((k) => left * (right / left) ** ((k + (rank + 0.5) / rows.length) / 5));
     const hover = `${y}(%{x:.3~g}) = %{y:.3f}`;
@@ -87,7 +90,7 @@ function drawProfile(kind, cost, rows) {
     ];
   });
   return draw(`${kind}-profile`, traces.reverse(), {
-    title: { text: `${kind === "data" ? "Data" : "Performance"} profile in ${cost}`, font: { size: 14 } },
+    title: { text: `${kind === "data" ? "Data" : "Performance"} profile in ${cost.replace("_hit", " of the first hit")}`, font: { size: 14 } },
     xaxis: logAxis(`${x}, ${UNITS[cost]} / ${over}`, left, right),
     yaxis: axis(`${y}(${x})`, { range: [-0.015, 1.015] }),
   }, steps.length ? "" : "No problem solved");

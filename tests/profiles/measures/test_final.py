@@ -34,7 +34,7 @@ def test_ratios_are_over_the_instances_that_both_solved(answers, tmp_path):
     assert [row.nf_sum_ratio, row.nf_low, row.nf_high] == pytest.approx(
         [100 / 60, 0.5, 4], abs=1e-4
     )
-    assert "Evaluations of A over those of each rival" in text
+    assert "Evaluations of A over each rival's" in text
 
 
 @pytest.mark.parametrize(

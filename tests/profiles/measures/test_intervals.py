@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from profiles import StudyInfo
-from profiles.output.tables import verdict
+from profiles.output.closing import verdict
 from profiles.output.view import View
 
 

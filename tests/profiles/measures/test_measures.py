@@ -1,6 +1,7 @@
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -104,3 +105,50 @@ def test_profiles_equal_optiprofilers(view_of):
             assert [height(ours, at) for at in places] == pytest.approx(
                 [height(theirs, at) for at in places]
             )
+
+
+@pytest.fixture
+def three_seeds(runs_of):
+    """A baseline B of one seed that solves all, and A, which solves 3 of 6 at twice the cost."""
+    ours = [runs_of([(2,), (inf,)]).assign(seed=seed) for seed in range(3)]
+    return pd.concat([*ours, runs_of([(None, 1), (None, 1)]).assign(seed=0)])
+
+
+@pytest.mark.parametrize("baseline_seed", [0, 2, 7])
+def test_a_baseline_of_one_seed_meets_every_seed(three_seeds, baseline_seed):
+    three_seeds.loc[three_seeds["solver"] == "B", "seed"] = baseline_seed
+    view = View.of(three_seeds, StudyInfo(seeds=[0, 1, 2], borrowed=["B"]))
+    summary = view.comparison.summary[["solved", "missing", "share", "nf_eff"]]
+    assert summary.T.to_dict("list") == {"B": [2, 0, 100, 100], "A": [1, 0, 50, 25]}
+    assert view.comparison.solvers == ("B", "A")
+    assert points(view, "performance", "A") == [(2, 0.5)]
+
+
+def test_a_solver_with_fewer_instances_ranks_by_its_share_and_none_wins_alone(view_of):
+    view = view_of([(2, 1), (2, None), (2, None), (inf, None)])
+    assert view.comparison.solvers == ("B", "A")
+    assert list(view.comparison.summary["nf_eff"]) == [100, 50]
+
+
+@settings(max_examples=20)
+@given(
+    st.lists(st.dictionaries(st.integers(0, 4), st.booleans(), min_size=1), min_size=2, max_size=3)
+)
+def test_each_solvers_share_is_the_mean_over_its_own_seeds(outcomes):
+    runs = pd.DataFrame(
+        {"solver": str(k), "seed": seed, "status": "solved" if solved else "nfmax"}
+        for k, own in enumerate(outcomes)
+        for seed, solved in own.items()
+    )
+    view = View.of(runs.assign(problem="P", n=1, nf=1), StudyInfo())
+    expected = {str(k): 100 * np.mean(list(own.values())) for k, own in enumerate(outcomes)}
+    summary, values = view.comparison.summary, view.intervals.query("measure == 'solved'")
+    for found in (summary["share"], 100 * summary["solved"], values.set_index("solver")["value"]):
+        assert found.to_dict() == pytest.approx(expected)
+
+
+def test_the_usual_profile_counts_the_instances_that_none_solved(view_of):
+    comparison = view_of([(1, 2), (2, inf), (inf, inf), (inf, inf)]).comparison
+    for kind in ("data", "performance"):
+        ends = [comparison.curves(kind, "nf", ["A"], every)["A"].y[-1] for every in (False, True)]
+        assert ends == [1, 0.5]

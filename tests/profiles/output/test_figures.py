@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from profiles import ReportError, StudyInfo, write_report
-from profiles.output import drawing, figures
+from profiles import Report, ReportError, StudyInfo, write_report
+from profiles.output import figures
+from profiles.output.figures import drawing
 from profiles.output.styles import assign_styles
 from profiles.output.view import View
 
@@ -30,10 +31,9 @@ def test_a_solver_keeps_its_style_and_no_two_look_alike_in_grey(view_of):
 
 
 def test_curves_are_exact_steps_on_a_log_axis_and_clear_of_the_legend(view_of):
-    view = view_of([(10, 20), (30, 10), (inf, 8), (5, 5)])
-    curves = {(k, "nf"): view.comparison.curves(k, "nf", ["A"]) for k in ("data", "performance")}
+    view = view_of([(10, 20), (30, 10), (inf, 8), (5, 5)], plot="A")
     with drawing.house_style():
-        figure = figures.profiles_figure(view, curves)
+        figure = figures.profiles_figure(view)
         figure.draw_without_rendering()
     axes = figure.axes[1]
     x, y = axes.lines[0].get_data()
@@ -79,6 +79,9 @@ def test_one_solver_one_problem_or_nothing_solved(runs_of, tmp_path, rows, steps
         ({"pair": ["fast"]}, "two different solvers"),
         ({"pair": ["fast", "FAST"]}, "two different solvers"),
         ({"plot": ["fsat"]}, "did you mean fast"),
+        ({"panels": ["data"]}, "did you mean data-nf"),
+        ({"tolerances": [0.1, 1e-9]}, "tighter than"),
+        ({"tolerances": [0.1, 0.2, 0.3, 0.4, 0.5]}, "at most 4"),
         ({"parts": ["table"]}, "did you mean tables"),
     ],
 )
@@ -86,3 +89,32 @@ def test_a_wrong_choice_is_refused_before_anything_is_written(descents, tmp_path
     with pytest.raises(ReportError, match=message):
         write_report(descents, tmp_path / "report", **options)
     assert not (tmp_path / "report").exists()
+
+
+def test_the_solver_under_test_is_in_every_figure(runs_of):
+    for study in (StudyInfo(origins={"A": "user"}), StudyInfo(borrowed=list("BCDEFG"))):
+        view = View.of(runs_of(SEVEN), study)
+        assert ("".join(view.drawn), view.pair) == ("GFEDCA", ["A", "G"])
+    legend = figures.profiles_figure(view).legends[0].get_texts()
+    for texts in (legend, figures.intervals_figure(view).axes[0].get_yticklabels()):
+        assert [text.get_text() for text in texts if text.get_fontweight() == "bold"] == ["A"]
+
+
+def test_a_figure_states_its_conditions(runs_of):
+    study = StudyInfo(secmax=180, nfmax_per_n=1000, variation="noise = 0.001")
+    report = Report(runs_of([(1, 2), (2, inf), (inf, inf)]), study)
+    figure = report.profiles(panels="data-nf")
+    caption = " ".join(figure.get_supxlabel().split())
+    facts = ["≤ 0.0001", "sec ≤ 180", "nf ≤ 1000n", "noise = 0.001", "among 2 solvers"]
+    assert all(fact in caption for fact in [*facts, "not of all 3 instances, but of the 2"])
+    assert len(figure.axes) == 1
+    assert figure.bbox.contains(*figure.texts[0].get_window_extent().max)
+    assert figure._repr_png_()[0].startswith(b"\x89PNG")
+
+
+def test_tolerances_stand_side_by_side(descents):
+    figure = Report(descents).profiles(tolerances=[0.1, 1e-4], panels=["data-nf"], plot="slow")
+    assert [axes.get_title() for axes in figure.axes] == ["ε = 0.1", "ε = 0.0001"]
+    x, y = figure.axes[0].lines[0].get_data()
+    assert x[np.argmax(y)] == 3 / (2 + 1)
+    assert not figure.axes[1].lines

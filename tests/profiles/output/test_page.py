@@ -3,9 +3,11 @@ from contextlib import contextmanager
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from profiles import StudyInfo, write_report
+from profiles.output.styles import assign_styles
 from profiles.output.tables import build_tables
 from profiles.output.view import View
 from profiles.synthetic import synthetic_runs
@@ -16,6 +18,7 @@ STUDY = StudyInfo(
     secmax=180,
     nfmax_per_n=1000,
     groups={"paper": NAMES[1:4]},
+    origins={"G": "user"},
     versions={"F": "nlopt 2.7.1"},
 )
 
@@ -72,6 +75,7 @@ def page(loaded):
         for (const select of document.querySelectorAll("select")) select.selectedIndex = 0;
         for (const input of document.querySelectorAll(".filters input")) input.value = "";
         byId("level").value = report.level;
+        byId("charge").value = 0;
         byId("presets").firstElementChild.click();
     }""")
     return loaded
@@ -82,7 +86,7 @@ def cells(page, table):
     return page.eval_on_selector_all(f"#{table} tbody tr", script)
 
 
-def assert_equals_python(page, view, cost):
+def assert_equals_python(page, view, cost, all_instances=False):
     table = build_tables(view)["table"]
     shown = cells(page, "summary")
     assert [row[1:] for row in shown] == [row[1:] for row in table.rows]
@@ -91,7 +95,7 @@ def assert_equals_python(page, view, cost):
     for kind in ("data", "performance"):
         script = "plot => plot.data.filter(trace => trace.mode == 'lines').reverse()"
         traces = page.eval_on_selector(f"#{kind}-profile", script)
-        curves = view.comparison.curves(kind, cost, view.comparison.solvers[:5]).values()
+        curves = view.comparison.curves(kind, cost, view.drawn, all_instances).values()
         for trace, curve in zip(traces, curves, strict=True):
             np.testing.assert_array_equal([trace["x"][1:-1], trace["y"][1:-1]], curve)
 
@@ -109,6 +113,42 @@ def test_ticking_cost_and_tolerance_recompute_them(page, runs):
     assert_equals_python(
         page, View.of(runs, STUDY, solvers=[*NAMES[1:3], "G"], tolerance=0.01), "sec"
     )
+
+
+def test_the_cost_of_an_evaluation_and_the_profile_over_all_instances(page, runs):
+    page.select_option("#cost", "sec")
+    page.select_option("#over", "all")
+    page.fill("#charge", "1e-3")
+    assert_equals_python(page, View.of(runs, STUDY, evaluation_cost=1e-3), "sec", True)
+
+
+def test_the_solver_under_test_is_drawn_and_each_legend_entry_has_its_marker(page):
+    assert page.locator("#legend .tested").all_text_contents() == ["G"]
+    outlines = page.eval_on_selector_all(
+        "#legend .marker", "all => all.map(m => m.getBBox().width)"
+    )
+    assert len(outlines) == page.locator("#legend .key").count() > 4
+    assert min(outlines) > 4
+    symbols = {style.symbol for style in assign_styles(map(str, range(30))).values()}
+    assert set(page.evaluate("Object.keys(MARKERS)")) == symbols
+
+
+def test_final_answers_bounds_and_fewer_seeds_equal_pythons(browser, answers, tmp_path):
+    runs = pd.concat([answers, answers.query("solver == 'A'").assign(seed=1, nf=400)])
+    runs = runs.fillna({"seed": 0}).assign(outside=2).query("solver == 'A' or problem != 'Q'")
+    study = StudyInfo(score="final", bounded=True, left_out={"B": [("Q", 2)]})
+    write_report(runs, tmp_path, study, parts=["page"], evaluation_cost=0.5)
+    with opened(browser, tmp_path) as page:
+        assert_equals_python(page, View.of(runs, study, evaluation_cost=0.5), "nf")
+        page.select_option("#cost", "nf_hit")
+        page.select_option("#level", label="q ≤ 0.1")
+        view = View.of(runs, study, evaluation_cost=0.5, tolerance=0.1)
+        assert_equals_python(page, view, "nf_hit")
+        page.get_by_role("button", name="Q:2 (seed 0)").click()
+        assert sorted(row[-1] for row in cells(page, "endings")) == [
+            "left out: not run",
+            "stopped by itself; its answer is good; 2 evaluations outside the bounds",
+        ]
 
 
 def test_no_solver_ticked(page):

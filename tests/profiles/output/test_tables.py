@@ -4,9 +4,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from profiles import ReportError, StudyInfo, read_runs, write_report
+from profiles import Report, ReportError, StudyInfo, read_runs, write_report
 from profiles.measures.paper import published
-from profiles.output.escaping import latex, markdown
+from profiles.output.escaping import markdown
+from profiles.output.tables.latex import latex
 
 ROWS = [(10, 20, 40), (30, 15, inf), (inf, 8, 8), (inf, inf, inf)]
 PAPER_NAMES = ["SSDFO", "VRBBO", "SDBOX", "mine"]
@@ -43,7 +44,7 @@ def test_the_table_has_the_papers_layout_in_every_format(tables, runs_of):
     assert "dim in [2, 30]" in lines[3]
     assert " ".join(lines[6].split()) == "B 3 0 0 1 83 83"
     assert "|B|3|0|0|1|83|83|" in out["table.md"].replace(" ", "")
-    assert r"B & 3 & 0 & 0 & 1 & 83 & 83 \\" in out["table.tex"]
+    assert r"B & \textbf{3} & 0 & 0 & 1 & \textbf{83} & \textbf{83} \\" in out["table.tex"]
     assert all(rule in out["table.tex"] for rule in (r"\toprule", r"\midrule", r"\bottomrule"))
     assert out["runs.csv"].startswith("problem,n,solver,seed,status,nf,sec,f0,f_best,f_opt,q\n")
 
@@ -77,7 +78,7 @@ def test_another_secmax_is_marked_in_each_table(tables, runs_of):
     runs = runs_of(ROWS, PAPER_NAMES)
     runs["secmax"] = runs["solver"].map({"SSDFO": 420, "VRBBO": 60, "SDBOX": 420})
     out = tables(runs, secmax=420, band="medium")
-    assert out["text"].count("VRBBO [a]") >= 1
+    assert out["text"].count("VRBBO [a]") == 1
     for stem in ("table", "paper", "intervals"):
         assert "VRBBO<sup>a</sup>" in out[f"{stem}.md"]
         assert r"VRBBO\textsuperscript{a}" in out[f"{stem}.tex"]
@@ -168,3 +169,37 @@ def test_a_refused_request_leaves_the_last_report_alone(tables, descents, tmp_pa
     with pytest.raises(ReportError):
         tables(descents, None, 1e-9)
     assert (tmp_path / "table.md").read_text("utf-8") == before["table.md"]
+
+
+def test_the_closing_lines_set_the_users_solver_against_the_best_rival(tables, runs_of):
+    runs = runs_of([(10, 20, 40), (30, 15, 60), (inf, 8, inf)], ["SSDFO", "VRBBO", "mine"])
+    out = tables(runs, band="small", origins={"mine": "user"})
+    text = " ".join(out["text"].split())
+    assert "mine solved 2 of 3 and ranks 3 of 3. The best rival, VRBBO, solved 3 of 3." in text
+    assert f"mine took {8**0.5:.2f} times the evaluations of VRBBO" in text
+    assert ("Beside Table 2" in text, "Beside Table 2" in out["paper.md"]) == (False, True)
+    asked = tables(runs, ["paper"], band="small", groups={"paper": ["SSDFO", "VRBBO"]})
+    assert "Beside Table 2" in asked["text"]
+
+
+def test_every_table_marks_what_is_written_here_and_names_only_its_own_solvers(tables, runs_of):
+    runs = runs_of([(*row, 1) for row in ROWS], PAPER_NAMES)
+    origins = dict.fromkeys(["VRBBO", "SDBOX"], "written here")
+    shown = ["VRBBO", "SSDFO", "mine"]
+    out = tables(runs, shown, band="large", origins=origins, borrowed=PAPER_NAMES[:3])
+    for stem in ("table", "paper", "intervals", "ratios"):
+        assert r"VRBBO\textsuperscript{a}" in out[f"{stem}.tex"]
+        assert "meets the tolerance" in out[f"{stem}.tex"]
+        for suffix in ("md", "tex", "csv"):
+            assert "Written here" in out[f"{stem}.{suffix}"]
+            assert "SDBOX" not in out[f"{stem}.{suffix}"]
+
+
+def test_a_report_in_memory_is_that_of_the_files(answers, tmp_path):
+    runs = answers.replace({"solver": {"A": "<b>"}})
+    report = Report((runs, {"score": "final", "origins": {"B": "user"}}))
+    report.write(tmp_path, "tables")
+    for frame, name in ((report.table, "table.csv"), (report.runs, "runs.csv")):
+        assert frame.to_csv(index=False, lineterminator="\n") == (tmp_path / name).read_text()
+    assert "&lt;b&gt;" in report._repr_html_()
+    assert "B solved 2 of 3" in str(report)

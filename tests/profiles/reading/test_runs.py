@@ -6,6 +6,9 @@ import pytest
 from profiles import ReportError, StudyInfo
 from profiles.measures.scoring import score
 from profiles.output import caveats
+from profiles.output.figures import convergence_figure
+from profiles.output.page.data import page_data
+from profiles.output.tables import build_tables
 from profiles.output.view import View
 from profiles.reading.runs import prepare, quotient
 
@@ -96,3 +99,21 @@ def test_the_callers_table_is_left_alone(descents):
 def test_a_wrong_table_is_refused(descents, spoil, message):
     with pytest.raises(ReportError, match=message):
         prepare(spoil(descents))
+
+
+@pytest.mark.parametrize("f_opt", [-110.0, nan])
+def test_a_run_that_never_improved_is_unsolved_at_any_tolerance(descents, f_opt):
+    runs = descents.assign(f_opt=f_opt, f_best=[-109.999, -10], history=[descents.history[0], []])
+    view = View.of(runs, StudyInfo(), tolerance=0.1, instances="P")
+    assert outcomes(view.comparison.runs) == [["solved", 5, 0.5], ["nfmax", 2000, 9.0]]
+    data = page_data(view, build_tables(view)["table"])
+    assert [level["tolerance"] for level in data["levels"]] == [0.1, 0.01, 0.001, 0.0001]
+    lines = convergence_figure(view, "P:2").axes[0].lines
+    assert lines[-1].get_xydata().tolist() == [[2000, 1]]
+
+
+def test_only_the_solvers_compared_need_histories(descents):
+    runs = descents.assign(history=[descents.history[0], None])
+    with pytest.raises(ReportError, match="those of slow lack"):
+        View.of(runs, StudyInfo(), tolerance=0.1)
+    assert View.of(runs, StudyInfo(), tolerance=0.1, solvers=["fast"]).comparison.runs["nf"][0] == 5

@@ -1,8 +1,9 @@
 """The house style of the figures, on Matplotlib's objects alone: no pyplot and no global state."""
 
+import io
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,18 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from profiles.measures.performance import Curve
-from profiles.output.escaping import plain
+from profiles.output.figures.lettering import add_legend, caption_lines, legend_columns
 from profiles.output.styles import Style
 from profiles.reading.runs import Floats
 
 _WIDTH = 6.5  # inches: the text width of a one-column paper, so that type keeps its size
-_PANEL_HEIGHT = 2.6
-_LONGEST_NAME = 40
+_SINGLE_WIDTH = 3.4  # of one panel alone: a column of a two-column paper
+_PANEL_HEIGHT, _SMALL_PANEL_HEIGHT = 2.6, 2.1
+_SCREEN_DPI = 120
 MOST_STEPS = 3000  # a curve with more is sampled, at four points to a pixel
 _SETTINGS = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -54,65 +57,69 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class HouseFigure(Figure):
+    """A figure that keeps the house style when it is saved, and that a notebook shows by itself."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with house_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.savefig(picture := io.BytesIO(), format="png")
+        return picture.getvalue(), {"width": round(_SCREEN_DPI * self.get_figwidth())}
+
+
 def panels(
-    rows: int,
+    count: int,
     columns: int,
-    legend: Sequence[str] = (),
-    height: float = _PANEL_HEIGHT,
+    caption: str,
+    legend: Sequence[tuple[str, Style]] = (),
+    height: float | None = None,
     share_y: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """Return a figure with room for a legend of these names, and its axes row by row."""
-    legend_rows = math.ceil(len(legend) / _legend_columns(legend))
-    size = (_WIDTH, rows * height + 0.2 * legend_rows + 0.1)
-    figure = Figure(size, dpi=250, layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).flat)
+    """Return a figure with its legend and caption, and its axes row by row."""
+    width, rows = _WIDTH if columns > 1 else _SINGLE_WIDTH, math.ceil(count / columns)
+    lines = caption_lines(caption, width)
+    across = legend_columns([label for label, _ in legend], width)
+    words = 0.2 * math.ceil(len(legend) / across) + 0.15 * len(lines) + 0.1
+    height = height or (_PANEL_HEIGHT if columns < 3 else _SMALL_PANEL_HEIGHT)
+    figure = HouseFigure((width, rows * height + words), dpi=250, layout="constrained")
+    grid = list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    if legend:
+        entries = [(name, s.bold, Line2D([], [], **line_options(s))) for name, s in legend]
+        add_legend(figure, entries, across)
+    text = "\n".join(lines)
+    figure.supxlabel(text, x=0.01, ha="left", fontsize=8, color="0.25", linespacing=1.35)
+    return figure, grid[:count]
 
 
-def save(figure: Figure, folder: Path, stem: str) -> None:
-    # Lay out once for both files. While a figure has an engine, each save draws it twice.
+def finish(figure: Figure) -> Figure:
+    """Lay a figure out once. While it has an engine, each save draws it twice."""
     FigureCanvasAgg(figure)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(folder / f"{stem}.png")
+    return figure
+
+
+def save(figure: Figure, folder: Path, stem: str) -> None:
+    finish(figure).savefig(folder / f"{stem}.png")
     figure.savefig(folder / f"{stem}.pdf", metadata={"CreationDate": None})
-
-
-def short(name: str) -> str:
-    name = plain(name)
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def line_options(style: Style, **changes: Any) -> dict[str, Any]:
     return {
         "color": style.colour,
         "linestyle": (0, style.dash) if style.dash else "-",
+        "linewidth": 2.0 if style.bold else 1.2,
         "marker": style.marker,
-        "markersize": 6.5 if style.marker == "*" else 4.3,
-        "markerfacecolor": "white",
+        "markersize": (6.5 if style.marker == "*" else 4.3) + style.bold,
+        "markerfacecolor": style.colour if style.bold else "white",
         "markeredgewidth": 0.8,
         **changes,
     }
-
-
-def legend(figure: Figure, styles: Mapping[str, Style], labels: Mapping[str, str]) -> None:
-    """Put the legend above the panels, to be read row by row."""
-    columns = _legend_columns([labels[name] for name in styles])
-    names = [name for start in range(columns) for name in list(styles)[start::columns]]
-    box = figure.legend(
-        [Line2D([], [], **line_options(styles[name])) for name in names],
-        ["-"] * len(names),  # Matplotlib drops a label that begins with an underscore
-        loc="outside upper center",
-        ncols=columns,
-        frameon=False,
-        fontsize=9,
-        handlelength=3.2,
-        handletextpad=0.5,
-        columnspacing=1.2,
-    )
-    for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=short(labels[name]), parse_math=False)
 
 
 def step_line(
@@ -123,7 +130,7 @@ def step_line(
     x = np.unique(np.concatenate([steps, limits, places]))
     y = np.append(0, curve.y)[np.searchsorted(curve.x, x, side="right")]
     marked = np.searchsorted(x, places)
-    layer = 2 + 1 / (rank + 2)  # the leader on top
+    layer = 2 + style.bold + 1 / (rank + 2)  # those under test on top, and then the leader
     axes.plot(x, y, drawstyle="steps-post", **line_options(style, marker="", zorder=layer))
     markers = line_options(style, linestyle="", zorder=layer, clip_on=False, in_layout=False)
     axes.plot(x[marked], y[marked], **markers)
@@ -147,21 +154,7 @@ def remark(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", color="0.35", transform=axes.transAxes)
 
 
-def corner_label(axes: Axes, text: str, corner: tuple[float, float]) -> None:
+def corner_label(axes: Axes, corner: tuple[float, float]) -> Text:
     x, y = corner
     align = {"ha": "left" if x < 0.5 else "right", "va": "bottom" if y < 0.5 else "top"}
-    axes.text(x, y, text, align, transform=axes.transAxes, parse_math=False, in_layout=False)
-
-
-def footnote(figure: Figure, text: str) -> None:
-    figure.supxlabel(text, fontsize=8, color="0.3", parse_math=False)
-
-
-def _legend_columns(labels: Sequence[str]) -> int:
-    """Return how many entries fit across the figure, evened out over the rows."""
-    widths = [0.63 + 0.078 * min(len(label), _LONGEST_NAME) for label in labels]  # inches
-    for rows in range(1, len(labels)):
-        columns = math.ceil(len(labels) / rows)
-        if sum(max(widths[start::columns]) for start in range(columns)) <= _WIDTH:
-            return columns
-    return 1
+    return axes.text(x, y, "", align, transform=axes.transAxes, in_layout=False)

@@ -1,4 +1,4 @@
-"""One table, set as terminal text, Markdown or LaTeX."""
+"""One table, set as terminal text or Markdown."""
 
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from itertools import count, product
 from string import ascii_lowercase
 
-from profiles.output.escaping import latex, markdown, plain
+from profiles.output.escaping import markdown, plain
+from profiles.output.mathematics import readable
 
 _ASCII = str.maketrans({"≤": "<=", "−": "-", "–": "-"})
-WIDTH = 96  # of prose in the terminal
-_WIDEST_LATEX = 55  # characters in a row; a wider table is scaled to the line
+_WIDTH = 96  # of prose in the terminal
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     marks: Mapping[str, Sequence[str]] = field(default_factory=dict)  # footnote -> solvers
     notes: Sequence[str] = ()
+    legend: Sequence[str] = ()  # what the columns mean, for a table that leaves the report
+    scores: Sequence[int] = ()  # the columns whose highest value is the best
 
     def footnotes(self) -> list[tuple[str, str]]:
         """Return the letter and the text of each footnote that marks a row."""
@@ -38,18 +40,48 @@ class Table:
                 letters.setdefault(solver, []).append(letter)
         return ((row, ",".join(letters.get(row[0], ()))) for row in self.rows)
 
+    def spans(self) -> Iterator[tuple[str, int, int]]:
+        """Yield each group's title, its first column, and the one after its last."""
+        start = 0
+        for title, size in self.groups:
+            yield title, start, start + size
+            start += size
+
+    def body(self, escape: Callable[[str], str], mark: str) -> list[list[str]]:
+        return [
+            [escape(row[0]) + (mark.format(letters) if letters else ""), *map(escape, row[1:])]
+            for row, letters in self.marked_rows()
+        ]
+
+    def remarks(self, escape: Callable[[str], str], mark: str) -> list[str]:
+        footnotes = [mark.format(letter) + escape(text) for letter, text in self.footnotes()]
+        return [*footnotes, *map(escape, self.notes)]
+
+    def best(self) -> list[tuple[int, int]]:
+        """Return the row and column of each best score, as it is printed. A 0 is never best."""
+        places = []
+        for column in self.scores if len(self.rows) > 1 else ():
+            values = [float(row[column].split()[0].replace("–", "0")) for row in self.rows]
+            highest = max(values)
+            places += [(row, column) for row, value in enumerate(values) if value == highest > 0]
+        return places
+
+
+def as_paragraph(text: str) -> str:
+    return textwrap.fill(_terminal(text), _WIDTH) + "\n"
+
 
 def as_text(table: Table) -> str:
-    body = _body(table, _terminal, " [{}]")
+    body = table.body(_terminal, " [{}]")
     widths = [max(map(len, column)) for column in zip(table.columns, *body, strict=True)]
     titles = []
-    for title, start, stop in _spans(table):
+    for title, start, stop in table.spans():
         room = sum(widths[start:stop]) + 2 * (stop - start - 1)
         widths[start] += max(len(_terminal(title)) - room, 0)
         titles.append(_terminal(title).ljust(room) if start == 0 else _terminal(title).rjust(room))
     header, *rows = ("  ".join(_padded(row, widths)) for row in [table.columns, *body])
     rule = "-" * len(header)
-    notes = [textwrap.fill(note, WIDTH) for note in _notes(table, _terminal, "[{}] ")]
+    notes = [textwrap.fill(note, _WIDTH) for note in table.remarks(_terminal, "[{}] ")]
     heading = [*map(_terminal, table.heading), rule, "  ".join(titles).rstrip()]
     return "\n".join([*heading, header, rule, *rows, rule, *notes]) + "\n"
 
@@ -57,74 +89,23 @@ def as_text(table: Table) -> str:
 def as_markdown(table: Table) -> str:
     header = [
         markdown(column if start == 0 or column.startswith("#") else f"{title} {column}".strip())
-        for title, start, stop in _spans(table)
+        for title, start, stop in table.spans()
         for column in table.columns[start:stop]
     ]
-    body = _body(table, markdown, "<sup>{}</sup>")
+    body = table.body(markdown, "<sup>{}</sup>")
     widths = [max(3, *map(len, column)) for column in zip(header, *body, strict=True)]
     rule = [":" + "-" * (widths[0] - 1), *("-" * (width - 1) + ":" for width in widths[1:])]
     grid = "\n".join(f"| {' | '.join(_padded(row, widths))} |" for row in [header, rule, *body])
     heading = "\\\n".join(markdown(line) for line in [*table.heading, table.groups[0][0]] if line)
-    return "\n\n".join([heading, grid, *_notes(table, markdown, "<sup>{}</sup> ")]) + "\n"
-
-
-def as_latex(table: Table) -> str:
-    """Return a ``tabular`` and its notes, to be input where booktabs is loaded."""
-    size = len(table.columns)
-    titles = [
-        rf"\multicolumn{{{stop - start}}}{{{'c' if start else 'l'}}}{{{latex(title)}}}"
-        for title, start, stop in _spans(table)
-    ]
-    rules = [rf"\cmidrule(lr){{{a + 1}-{b}}}" for title, a, b in _spans(table) if title and a]
-    notes = _notes(table, latex, r"\textsuperscript{{{}}}\,")
-    tabular = [
-        rf"\begin{{tabular}}{{l{'r' * (size - 1)}}}",
-        r"\toprule",
-        *(rf"\multicolumn{{{size}}}{{c}}{{{latex(line)}}} \\" for line in table.heading),
-        r"\midrule",
-        " & ".join(titles) + r" \\",
-        " ".join(rules),
-        " & ".join(map(latex, table.columns)) + r" \\",
-        r"\midrule",
-        *(" & ".join(row) + r" \\" for row in _body(table, latex, r"\textsuperscript{{{}}}")),
-        r"\bottomrule",
-        r"\end{tabular}%",
-    ]
-    wide = any(len("".join(row[1:])) > _WIDEST_LATEX for row in table.rows)
-    lines = [
-        rf"% Needs \usepackage{{booktabs{',graphicx' * wide}}}.",
-        *([r"\noindent\resizebox{\linewidth}{!}{%", *tabular, "}"] if wide else tabular),
-        r"\par\smallskip",
-        *(rf"{{\footnotesize\raggedright\noindent {note}\par}}" for note in notes),
-    ]
-    return "\n".join(lines) + "\n"
+    return "\n\n".join([heading, grid, *table.remarks(markdown, "<sup>{}</sup> ")]) + "\n"
 
 
 def _terminal(text: str) -> str:
-    return plain(text).translate(_ASCII)
+    return readable(plain(text)).translate(_ASCII)
 
 
 def _letters() -> Iterator[str]:
     return ("".join(word) for size in count(1) for word in product(ascii_lowercase, repeat=size))
-
-
-def _spans(table: Table) -> Iterator[tuple[str, int, int]]:
-    start = 0
-    for title, size in table.groups:
-        yield title, start, start + size
-        start += size
-
-
-def _body(table: Table, escape: Callable[[str], str], mark: str) -> list[list[str]]:
-    return [
-        [escape(row[0]) + (mark.format(letters) if letters else ""), *map(escape, row[1:])]
-        for row, letters in table.marked_rows()
-    ]
-
-
-def _notes(table: Table, escape: Callable[[str], str], mark: str) -> list[str]:
-    footnotes = [mark.format(letter) + escape(text) for letter, text in table.footnotes()]
-    return [*footnotes, *map(escape, table.notes)]
 
 
 def _padded(row: Sequence[str], widths: Sequence[int]) -> list[str]:
