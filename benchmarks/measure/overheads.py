@@ -60,8 +60,14 @@ def _tree_cpu() -> float:
     return sum(sum(process.cpu_times()[:4]) for process in processes)
 
 
-def isolation(runs: int = 200) -> str:
-    payload, times = _payload("ROSENBR:2", "once"), []
+def isolation() -> str:
+    brief = Task(select(["ROSENBR:2"])[0], resolve("SDBOX"), 0, Setting(nfmax_per_n=1), 600, 4096)
+    built_in, users = cloudpickle.dumps(brief), _payload("ROSENBR:2", "once")
+    return f"a built-in solver, {_isolation(built_in)}; a user's, {_isolation(users)}"
+
+
+def _isolation(payload: bytes, runs: int = 200) -> str:
+    times = []
     with closing(Pool()) as pool:
         pool.run(payload)
         cpu = _tree_cpu()

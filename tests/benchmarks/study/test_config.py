@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.problems import Variation
 from benchmarks.study import ConfigError, Setting, choose, load_study
-from benchmarks.study.config import KEYS
+from benchmarks.study.keys import KEYS
 from solvers import registry
 
 EVERYTHING = """
