@@ -19,7 +19,8 @@ from benchmarks.store import Record
 from benchmarks.store.records import instance_of
 from benchmarks.study import Setting
 
-TOLERANCE = Setting.tolerance
+# The finest accuracy q at which each collection's f_opt is meant to be right.
+TOLERANCES = {"paper": Setting.tolerance, "outside": 1e-10, "bounded": 1e-10}
 NOTICEABLE = 0.01  # of the target's height above f_opt; a change makes the instance's runs stale
 ROUNDING = 1e-13  # relative to |f|, for an instance that starts very near its optimum
 # A record has no x. But where terms cancel at a huge x, what is left is huge as well, and so is f
@@ -38,6 +39,7 @@ class Finding:
     old: float
     new: float
     solver: str
+    tolerance: float = Setting.tolerance
 
     @property
     def old_q(self) -> float:
@@ -46,8 +48,8 @@ class Finding:
 
     @property
     def noticeable(self) -> bool:
-        fall = self.old - self.new
-        target_moves = (1 - TOLERANCE) * fall > NOTICEABLE * TOLERANCE * (self.f0 - self.old)
+        fall, q = self.old - self.new, self.tolerance
+        target_moves = (1 - q) * fall > NOTICEABLE * q * (self.f0 - self.old)
         return target_moves and fall > ROUNDING * abs(self.old)
 
 
@@ -64,10 +66,12 @@ class Survey:
 def settled() -> set[str]:
     """Name the instances that no run can lower: f_opt is fixed, or next to a lower bound."""
     names = set()
-    for entry in entries():
+    for entry in entries(collection=None):
         assert entry.f_opt is not None
         bound = FLOORS.get(entry.problem, -math.inf)
-        lowest = Finding(entry.name, entry.values[0], entry.f_opt, bound, solver="")
+        lowest = Finding(
+            entry.name, entry.values[0], entry.f_opt, bound, "", TOLERANCES[entry.collection]
+        )
         if entry.problem in UNBOUNDED or not lowest.noticeable:
             names.add(entry.name)
     return names
@@ -76,7 +80,8 @@ def settled() -> set[str]:
 def survey(records: Iterable[Record], catalogue: Path, trusted: Collection[str] = ()) -> Survey:
     """Find each instance's lowest value. Among equal values the first record has the credit."""
     rows = {instance_of(row): row for row in _read(catalogue)}
-    instances = {instance.name: instance for instance in select()}
+    instances = {instance.name: instance for instance in select(collection=None)}
+    tolerances = {entry.name: TOLERANCES[entry.collection] for entry in entries(collection=None)}
     result = Survey()
     for record in records:
         name, f = instance_of(record), float(record["f_best"])
@@ -85,7 +90,7 @@ def survey(records: Iterable[Record], catalogue: Path, trusted: Collection[str] 
             continue
         result.used += 1
         f0, f_opt, f_ref = (float(rows[name][key]) for key in ("f0", "f_opt", "f_ref"))
-        finding = Finding(name, f0, f_opt, f, record["solver"])
+        finding = Finding(name, f0, f_opt, f, record["solver"], tolerances[name])
         # Any value of an unbounded problem can be beaten, and says only where a run ended.
         if record["problem"] in UNBOUNDED or not math.isfinite(f) or not finding.noticeable:
             continue
@@ -103,9 +108,14 @@ def _is_run_of(instance: Instance, record: Record) -> bool:
     store keeps the runs of its earlier settings. The record's own digest covers all of that.
     """
     then = replace(instance, f_opt=record["f_opt"])
-    setting = Setting(record.get("tolerance", TOLERANCE), record.get("nfmax", 0) // instance.n)
+    tolerance, nfmax = record.get("tolerance", Setting.tolerance), record.get("nfmax", 0)
+    # A record has only the total of its budget a·n + b, so try b < n and b = a.
+    budgets = {divmod(nfmax, instance.n), (nfmax // (instance.n + 1),) * 2}
+    score = "final" if "f_final" in record else "target"
     return any(
-        case_of(then, replace(setting, incremental=incremental)) == record["case"]
+        case_of(then, Setting(tolerance, a, incremental, score=score, nfmax_plus=b))
+        == record["case"]
+        for a, b in budgets
         for incremental in (True, False)
     )
 

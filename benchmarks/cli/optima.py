@@ -1,6 +1,7 @@
 """``ssdfo-bench optima``: look for values below the best known ones, and lower the catalogue."""
 
 import argparse
+import sys
 import textwrap
 from collections.abc import Collection
 from dataclasses import replace
@@ -21,6 +22,8 @@ LOCAL_SOLVERS = ("SSDFO+", "L-BFGS-B")
 GLOBAL_SOLVER = "IPOP-CMA-ES"
 GLOBAL_MAX_N = 100  # its covariance matrix is dense
 _GLOBAL_ENTRY = {"solver": "CMA-ES", "label": GLOBAL_SOLVER, "options": {"restarts": 9}}
+# The bands cover the paper's collection.
+_PLACES = (*catalogue.BANDS, *(name for name in catalogue.COLLECTIONS if name != "paper"))
 _NEED_A_BAND = ("solvers", "problems", "seeds", "secmax", "jobs", "out", "scheduler")
 
 
@@ -29,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "band",
         nargs="?",
-        choices=catalogue.BANDS,
-        help="where to search; without it, nothing is run",
+        choices=_PLACES,
+        help="the band or collection to search; without it, nothing is run",
     )
     add(
         "--from",
@@ -83,9 +86,11 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_combination(arguments: argparse.Namespace) -> None:
     if arguments.band:
         return
-    bands = ", ".join(catalogue.BANDS)
+    bands = ", ".join(_PLACES)
     if not arguments.stores:
-        raise ConfigError(f"name a band to search ({bands}), or stores to take in with --from")
+        raise ConfigError(
+            f"name a band or collection to search ({bands}), or stores to take in with --from"
+        )
     for option in _NEED_A_BAND:
         if getattr(arguments, option) is not None:
             raise ConfigError(f"--{option} is for a search: name a band ({bands}) first")
@@ -100,13 +105,19 @@ def _records(store: Path) -> list[Record]:
 
 
 def _selections(arguments: argparse.Namespace) -> list[Selection]:
+    in_band = arguments.band in catalogue.BANDS
+    # A collection is searched at every size, within the small band's limits on a run.
+    whole_collection = {"collection": arguments.band, "min_n": 1, "max_n": sys.maxsize}
     study = load_study(
-        arguments.band,
+        arguments.band if in_band else "small",
         name=f"optima-{arguments.band}",
         optimum="none",
         solvers=[_GLOBAL_ENTRY],
         seeds=arguments.seeds or 1,
+        **({} if in_band else whole_collection),
     )
+    if not in_band:
+        study = replace(study, band=None, min_n=None, max_n=None)
     solvers = arguments.solvers or [*LOCAL_SOLVERS, GLOBAL_SOLVER]
     whole = choose(study, solvers, arguments.problems, arguments.secmax)
     if not arguments.problems:

@@ -1,4 +1,4 @@
-"""List the CUTEst instances, or those with the given names and sizes."""
+"""List a collection of CUTEst instances, or those with the given names and sizes."""
 
 import argparse
 import csv
@@ -8,14 +8,21 @@ from benchmarks.cli.arguments import names
 from benchmarks.cli.columns import aligned
 from benchmarks.problems import ProblemError, user_instances
 from benchmarks.problems.backends import BACKENDS
-from benchmarks.problems.catalogue import BANDS, Entry, entries
+from benchmarks.problems.catalogue import BANDS, COLLECTIONS, Entry, entries
+from benchmarks.problems.families import family_of
 
 COLUMNS = ("problem", "n", "parameters", "f0", "f_opt", "found_by")
+FAMILY_COLUMNS = ("family", "split")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "names", type=names, nargs="*", metavar="PROBLEM", help="NAME or NAME:n, in any case"
+    )
+    parser.add_argument(
+        "--collection",
+        choices=[*COLLECTIONS, "all"],
+        help="default: paper, or all if problems are named",
     )
     parser.add_argument("--band", choices=BANDS, help="one of the paper's bands of sizes")
     parser.add_argument("--min-n", type=int, metavar="N", help="at least N variables")
@@ -24,26 +31,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--user", metavar="FILE.py:FUNCTION", help="check and list problems of your own instead"
     )
+    parser.add_argument(
+        "--families", action="store_true", help="add the family, and whether it is for tuning"
+    )
     parser.add_argument("--csv", action="store_true", help="print CSV, with every digit")
 
 
 def run(arguments: argparse.Namespace) -> int:
     rows = [entry for entry in _named(arguments) if _has_size(entry.n, arguments)]
     if not rows:
-        raise ProblemError("no instance has these names and sizes")
+        raise ProblemError("no instance has these names, sizes and collection")
+    table = [COLUMNS, *(_cells(entry, "" if arguments.csv else ".6g") for entry in rows)]
+    families = [family_of(entry.problem) for entry in rows]
+    if arguments.families:
+        added = [FAMILY_COLUMNS, *((each.name, each.split) for each in families)]
+        table = [(*row, *more) for row, more in zip(table, added, strict=True)]
     if arguments.csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([COLUMNS, *(_cells(entry, "") for entry in rows)])
+        csv.writer(sys.stdout, lineterminator="\n").writerows(table)
     else:
-        print(aligned([COLUMNS, *(_cells(entry, ".6g") for entry in rows)], "<><>><"))
-        print(f"\ninstances: {len(rows)}, families: {len({entry.problem for entry in rows})}")
+        print(aligned(table, "<><>><" + "<<" * arguments.families))
+        print(f"\ninstances: {len(rows)}, families: {len(set(families))}")
     return 0
 
 
 def _named(arguments: argparse.Namespace) -> list[Entry]:
     wanted = [name for given in arguments.names for name in given]
     if arguments.user is None:
-        return entries(wanted or None, backend=arguments.backend)
+        collection = arguments.collection or ("all" if wanted else "paper")
+        rows = entries(wanted or None, backend=arguments.backend, collection=None)
+        return [entry for entry in rows if collection in ("all", entry.collection)]
     return [
         Entry(each.problem, each.n, (), each.f_opt, values=() if each.f0 is None else (each.f0,))
         for each in user_instances(arguments.user)

@@ -1,4 +1,4 @@
-"""Check every instance against the Fortran CUTEst's values, and measure what loading it costs.
+"""Check every instance against the catalogue's values, and measure what loading it costs.
 
 Exits with status 1 if a value is off, or if incremental evaluation differs from the full one.
 """
@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.measure.peak import peak_megabytes
 from benchmarks.problems import Problem, load
-from benchmarks.problems.catalogue import Entry, entries
+from benchmarks.problems.catalogue import COLLECTIONS, Entry, entries
 from benchmarks.problems.points import reference_point
 
 
@@ -30,11 +30,11 @@ class Outcome(NamedTuple):
 
 def value_faults(entry: Entry, problem: Problem) -> list[str]:
     """Describe each reference value that the problem misses."""
-    found = [problem.fun(reference_point(problem.x0, k)) for k in range(len(entry.values))]
+    found = [problem.fun(reference_point(problem.x0, k, problem.bounds)) for k in range(3)]
     return [
         f"f{k} is {value!r}, not {expected!r}"
         for k, (value, expected) in enumerate(zip(found, entry.values, strict=True))
-        if not abs(value - expected) <= entry.rtol * abs(expected)
+        if not np.isclose(value, expected, rtol=entry.rtol, atol=0, equal_nan=True)
     ]
 
 
@@ -86,12 +86,13 @@ def summary(outcomes: list[Outcome], cold: bool) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PROBLEM", help="default: all")
+    parser.add_argument("--collection", choices=COLLECTIONS, help="default: all")
     parser.add_argument("--cold", action="store_true", help="start from an empty cache")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as empty:
         if arguments.cold:
             os.environ["SSDFO_CACHE"] = empty
-        outcomes = check_all(entries(arguments.names or None))
+        outcomes = check_all(entries(arguments.names or None, collection=arguments.collection))
     print(summary(outcomes, arguments.cold))
     return int(any(each.faults for each in outcomes))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.problems.errors import ProblemError
+from benchmarks.problems.fortran import SIF_NAMES
 from benchmarks.problems.problem import Instance, Problem
 
 CATALOGUE = Path(__file__).with_name("catalogue.csv")
@@ -16,7 +17,7 @@ FORTRAN_ONLY = Path(__file__).with_name("fortran-only.csv")
 BANDS = {"small": range(2, 31), "medium": range(31, 101), "large": range(101, 9001)}  # of n
 COLLECTIONS = ("paper", "outside", "bounded")
 OPTIMA = {"best": "f_opt", "local": "f_ref"}
-RENAMED = {f"DIXMAAN{letter}": f"DIXMAAN{letter}1" for letter in "AEIM"}
+RENAMED = {sif: name.upper() for name, sif in SIF_NAMES.items()}
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def _unknown(name: str, rows: list[Entry]) -> str:
         name.upper(), {row.problem.upper() for row in rows}, cutoff=0.5
     )
     hint = f"did you mean {' or '.join(nearest)}? " if nearest else ""
-    return f"unknown problem {name!r}; {hint}`ssdfo-bench problems` lists them"
+    return f"unknown problem {name!r}; {hint}`ssdfo-bench problems --collection all` lists them"
 
 
 @cache

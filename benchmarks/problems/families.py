@@ -16,6 +16,10 @@ class Family(NamedTuple):
     name: str
     tuning: bool
 
+    @property
+    def split(self) -> str:
+        return "tuning" if self.tuning else "held-out"
+
 
 @cache
 def families() -> dict[str, Family]:

@@ -14,6 +14,13 @@ from benchmarks.problems import cache
 from benchmarks.problems.errors import ProblemError
 
 GUIDE = "https://jfowkes.github.io/pycutest/_build/html/install.html"
+# CUTEst's names where S2MPJ's differ. Newer SIF collections have S2MPJ's names for DIXMAAN too.
+SIF_NAMES = {
+    **{f"DIXMAAN{letter}1": f"DIXMAAN{letter}" for letter in "AEIM"},
+    "BAmL1SPLS": "BA-L1SPLS",
+    "n10FOLDTRLS": "10FOLDTRLS",
+    "n3PK": "3PK",
+}
 
 
 def require() -> ModuleType:
@@ -56,10 +63,8 @@ def build(family: str, n: int, parameters: dict[str, int]) -> Any:
 
 
 def _sif_name(pycutest: ModuleType, family: str) -> str:
-    """Older collections have DIXMAANA where newer ones have DIXMAANA1, and so on."""
     folder = Path(pycutest.system_paths.get_mastsif_path())
-    names = [family, family.removesuffix("1")] if family.startswith("DIXMAAN") else [family]
-    for name in names:
+    for name in (family, SIF_NAMES.get(family, family)):
         if (folder / f"{name}.SIF").is_file():
             return name
     raise ProblemError(f"{folder} has no {family}.SIF; update your SIF collection (see {GUIDE})")

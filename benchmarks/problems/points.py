@@ -27,6 +27,7 @@ def as_point(name: str, n: int, x: ArrayLike) -> Vector:
     return point
 
 
-def reference_point(x0: Vector, k: int) -> Vector:
+def reference_point(x0: Vector, k: int, bounds: tuple[Vector, Vector] | None = None) -> Vector:
     """Return the point of the catalogue's column f0, f1 or f2, for k = 0, 1, 2."""
-    return x0 + 0.01 * k * np.sin(k * np.arange(1, x0.size + 1)) * np.maximum(np.abs(x0), 1)
+    point = x0 + 0.01 * k * np.sin(k * np.arange(1, x0.size + 1)) * np.maximum(np.abs(x0), 1)
+    return point if bounds is None else np.clip(point, *bounds)

@@ -32,7 +32,7 @@ def catalogue(tmp_path):
 def record(instance, f, label="A", **setting):
     instance = select([instance])[0] if isinstance(instance, str) else instance
     task = Task(instance, resolve("SSDFO", label), 0, Setting(**setting), 1.0, 1)
-    return task.record({"f_best": f})
+    return task.record({"f_best": f} | ({"f_final": f} if "score" in setting else {}))
 
 
 def values(findings):
@@ -63,12 +63,23 @@ def test_which_values_count_even_when_trusted(catalogue, name, f, taken):
 
 @pytest.mark.parametrize(
     ("name", "x"),
-    [("BRKMCC:2", [0, 1 + 1e-15]), ("HIMMELBH:2", [-1e5, 0]), ("INDEF:10", [-1e12] * 10)],
+    [
+        ("BRKMCC:2", [0, 1 + 1e-15]),
+        ("HIMMELBH:2", [-1e5, 0]),
+        ("INDEF:10", [-1e12] * 10),
+        ("n10FOLDTRLS:4", [-1e30, 0, 1e30, 0]),
+    ],
 )
 def test_a_problem_that_is_unbounded_below_keeps_its_value(name, x):
     f = load(name).fun(x)
     assert f < -1e12
     assert not survey([record(name, f)], CATALOGUE, trusted={name}).lower
+
+
+def test_a_fit_is_lowered_by_a_fall_that_its_finer_tolerance_can_see():
+    (fit,) = select(["JUDGE"])  # f falls by 2942 from the start
+    runs = [record(fit, fit.f_opt - fall) for fall in (1e-9, 1e-8)]
+    assert [list(survey([run], CATALOGUE).lower) for run in runs] == [[], ["JUDGE:2"]]
 
 
 def test_a_vast_fall_is_held_back_and_hides_no_plausible_one(catalogue):
@@ -81,7 +92,14 @@ def test_a_vast_fall_is_held_back_and_hides_no_plausible_one(catalogue):
 
 @pytest.mark.parametrize(
     "setting",
-    [{"optimum": "none"}, {"tolerance": 1e-7}, {"nfmax_per_n": 7}, {"incremental": False}],
+    [
+        {"optimum": "none"},
+        {"tolerance": 1e-7},
+        {"nfmax_per_n": 7},
+        {"incremental": False},
+        {"score": "final"},
+        {"nfmax_per_n": 100, "nfmax_plus": 100},
+    ],
 )
 def test_any_budget_and_target_count_and_so_does_an_earlier_f_opt(catalogue, setting):
     earlier = replace(select(["BEALE:2"])[0], f_opt=12.5)

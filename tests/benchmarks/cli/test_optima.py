@@ -71,6 +71,22 @@ def test_a_band_is_searched_only_where_a_value_could_fall(copy, monkeypatch):
     assert not {"ARWHEAD:500", "DIXMAANB:300", "INDEF:1000"} & asked
 
 
+@pytest.mark.parametrize(
+    ("collection", "some"),
+    [("outside", {"MUONSINELS:1", "JUDGE:2"}), ("bounded", {"TORSION1:484"})],
+)
+def test_a_collection_is_searched_at_every_size(copy, monkeypatch, collection, some):
+    asked = set()
+
+    def note(selection, out, **_):
+        asked.update(instance.name for instance in selection.instances)
+        return Summary()
+
+    monkeypatch.setattr(optima, "run_study", note)
+    assert main(["optima", collection]) == 0
+    assert some <= asked <= {entry.name for entry in catalogue.entries(collection=collection)}
+
+
 def test_a_read_only_catalogue_is_refused_before_any_run(copy, monkeypatch, capsys):
     access = os.access  # permission bits do not bind root
     monkeypatch.setattr(os, "access", lambda path, mode: path != copy and access(path, mode))

@@ -19,6 +19,17 @@ def test_a_band_lists_its_instances(listing, band, count):
     assert listing("--band", band)[-1].startswith(f"instances: {count},")
 
 
+def test_a_collection_lists_its_instances_and_a_name_needs_none(listing):
+    assert listing("--collection", "outside")[-1] == "instances: 98, families: 62"
+    assert listing("3pk", "--csv")[1].startswith("n3PK,30,")
+
+
+def test_families_are_shown_on_request(listing):
+    rows = csv.DictReader(listing("HS1,KOWOSB", "--families", "--csv"))
+    found = [(row["family"], row["split"]) for row in rows]
+    assert found == [("ROSENBR", "held-out"), ("MGH09", "tuning")]
+
+
 def test_names_and_sizes_filter(listing):
     rows = csv.DictReader(listing("arwhead,rosenbr", "--min-n", "3", "--max-n", "500", "--csv"))
     assert [(row["parameters"], row["f0"]) for row in rows] == [

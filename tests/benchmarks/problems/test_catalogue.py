@@ -5,8 +5,10 @@ import cloudpickle
 import numpy as np
 import pytest
 
+from benchmarks.measure.catalogue import value_faults
 from benchmarks.problems import ProblemError, load, select
 from benchmarks.problems.catalogue import entries
+from benchmarks.problems.families import family_of
 
 
 def smallest_and_mid_size():
@@ -27,6 +29,20 @@ def test_values_are_the_fortran_ones(entry):
     values = [p.fun(p.x0 + 0.01 * k * np.sin(k * i) * np.maximum(abs(p.x0), 1)) for k in range(3)]
     assert values == pytest.approx(entry.values, rel=entry.rtol, abs=0)
     assert (p.name, p.x0.shape) == (entry.name, (entry.n,))
+
+
+def new_entries():
+    """All but the eight fits of DIAMON, which take 2 s each to build, and the larger sizes."""
+    rows = entries(collection="outside") + entries(collection="bounded", max_n=100)
+    return [entry for entry in rows if family_of(entry.problem).name != "DIAMON"]
+
+
+@pytest.mark.parametrize("entry", new_entries(), ids=lambda entry: entry.name)
+def test_values_beyond_the_papers_list_are_s2mpjs(entry):
+    p = load(entry.name)
+    assert value_faults(entry, p) == []
+    assert (p.bounds is not None) == (entry.collection == "bounded")
+    assert entry.f_opt <= entry.f_ref <= p.fun(p.x0)
 
 
 def test_the_bands_have_the_sizes_of_the_study():
@@ -73,14 +89,16 @@ def test_a_wrong_name_says_what_would_work(name, message):
         load(name)
 
 
-@pytest.mark.parametrize("choice", [{"backend": "fortran"}, {"optimum": "global"}])
+@pytest.mark.parametrize(
+    "choice", [{"backend": "fortran"}, {"optimum": "global"}, {"collection": "fits"}]
+)
 def test_a_wrong_choice_lists_the_right_ones(choice):
     with pytest.raises(ProblemError, match="must be one of"):
         select(**choice)
 
 
 def test_fingerprints_tell_functions_apart_but_not_optima():
-    instances = select() + select(backend="pycutest")
+    instances = select(collection=None) + select(backend="pycutest", collection=None)
     assert max(Counter(each.fingerprint for each in instances).values()) == 1
     assert replace(instances[0], f_opt=-1.0).fingerprint == instances[0].fingerprint
 

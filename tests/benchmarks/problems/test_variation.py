@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -46,6 +47,8 @@ def test_adding_one_variation_leaves_the_others_as_they_were():
         ({"relative_noise": 0.03}, 3),
         ({"absolute_noise": 4}, 4),
         ({"relative_noise": 0.03, "absolute_noise": 4}, 5),
+        ({"name": "ROSENBR", "gap_noise": 0.1}, 2.42),  # f falls from 24.2 to 0
+        ({"name": "ARGLINA:10", "gap_noise": 0.1, "absolute_noise": 3}, 5),  # from 50 to 10
     ],
 )
 def test_noise_has_its_level_and_repeats_with_the_seed(noise, deviation):
@@ -55,6 +58,52 @@ def test_noise_has_its_level_and_repeats_with_the_seed(noise, deviation):
     assert first == again != other
     assert np.mean(first) == pytest.approx(100, abs=0.3)
     assert np.std(first) == pytest.approx(deviation, rel=0.05)
+
+
+def test_a_solver_sees_f_in_other_units_and_the_true_value_stays():
+    p = varied(name="ROSENBR", f_scale=1e3, f_offset=-7, digits=4)
+    assert (p.fun([2, 1]), p.observe(1.0), p.observe(901.0)) == (901, 993, 901000)
+
+
+def test_rescaling_multiplies_each_variable_by_a_power_of_ten():
+    plain, scaled = varied(), varied(rescale=True)
+    scales = scaled.x0 / plain.x0
+    assert np.unique(scales) == pytest.approx(10.0 ** np.arange(-9, 10), rel=1e-15, abs=0)
+    x = np.random.default_rng(0).standard_normal(90)
+    assert scaled.fun(x * scales) == pytest.approx(plain.fun(x), rel=1e-13)
+
+
+def test_rotating_a_quadratic_changes_its_hessian_but_not_the_eigenvalues():
+    def hessian(f, units):
+        return [[f(a + b) - f(a) - f(b) + f(0 * a) for a in units] for b in units]
+
+    plain, turned = (varied(name="TRIDIA:10", rotate=flag) for flag in (False, True))
+    before, after = (np.array(hessian(p.fun, np.eye(10))) for p in (plain, turned))
+    assert np.linalg.eigvalsh(after) == pytest.approx(np.linalg.eigvalsh(before))
+    assert before[0, 9] == 0 < np.abs(after).min()
+    assert turned.fun(turned.x0) == plain.fun(plain.x0)
+
+
+@pytest.mark.parametrize("changes", [{"rotate": True}, {"rescale": True}])
+def test_other_variables_keep_the_promises_of_fun(changes):
+    p = varied(name="ROSENBR", **changes)
+    assert not math.isfinite(p.fun([math.inf, -1e308]))  # and with no warning
+    assert pickle.loads(pickle.dumps(p.fun))(p.x0) == pytest.approx(24.2)
+    with pytest.raises(ProblemError, match="2 numbers"):
+        p.fun([1.0])
+
+
+@pytest.mark.parametrize(
+    ("name", "backend", "changes", "message"),
+    [
+        ("ARWHEAD:500", "s2mpj", {"rotate": True}, "max_n = 100"),
+        ("HS1", "s2mpj", {"rotate": True}, "bounds of HS1:2"),
+        ("AKIVA", "pycutest", {"gap_noise": 0.1}, "no f_opt"),
+    ],
+)
+def test_a_variation_that_cannot_apply_says_why(name, backend, changes, message):
+    with pytest.raises(ProblemError, match=message):
+        select([name], backend=backend)[0].load(Variation(**changes))
 
 
 def test_rounding_keeps_significant_digits():
@@ -77,6 +126,12 @@ def test_noise_leaves_what_is_not_finite():
         ("relative_noise", math.nan),
         ("absolute_noise", math.inf),
         ("absolute_noise", "0.1"),
+        ("rescale", 9),
+        ("rotate", "yes"),
+        ("gap_noise", -1),
+        ("f_scale", 0),
+        ("f_offset", math.nan),
+        ("f_offset", 10**400),
         ("digits", 0),
         ("digits", 2.5),
         ("digits", True),

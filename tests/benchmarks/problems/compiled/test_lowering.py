@@ -30,6 +30,13 @@ from benchmarks.problems.compiled.lowering import build_graph, load_graph
         "NCB20B:21",
         "VIBRBEAM",
         "SNAIL",
+        "DEVGLA2",
+        "ROSZMAN1LS",
+        "CHEBYQAD",
+        "DIAGIQE",
+        "HARKERP2",
+        "QRTQUAD",
+        "TORSION2",
     ],
 )
 def test_values_far_from_the_start_are_s2mpjs_own(name, monkeypatch):
@@ -39,9 +46,11 @@ def test_values_far_from_the_start_are_s2mpjs_own(name, monkeypatch):
     monkeypatch.syspath_prepend(path.parent.parent)
     theirs = runpy.run_path(str(path))[entry.problem](*(value for _, value in entry.parameters))
     ours, rng = load(name), np.random.default_rng(1)
-    assert ours.x0.tolist() == theirs.x0.ravel().tolist()
+    box = ours.bounds or (-np.inf, np.inf)
+    assert ours.x0.tolist() == np.clip(theirs.x0.ravel(), *box).tolist()
+    assert (theirs.xlower.ravel() == box[0]).all() and (theirs.xupper.ravel() == box[1]).all()
     for scale in (0.5, 2, 8, 30):
-        x = ours.x0 + scale * rng.standard_normal(ours.n)
+        x = np.clip(ours.x0 + scale * rng.standard_normal(ours.n), *box)
         with np.errstate(all="ignore"):
             assert ours.fun(x) == pytest.approx(theirs.fx(x), rel=1e-9, nan_ok=True)
 
