@@ -32,6 +32,14 @@ def test_fits_scores_the_answers_on_the_outside_problems_plain_and_rescaled():
         assert (study.setting.score, study.setting.tolerance) == ("final", 1e-8)
 
 
+def test_bounded_has_every_problem_with_bounds_and_rivals_that_take_them():
+    studies = load_studies("bounded")
+    instances = [instance for study in studies for instance in study.instances]
+    assert names(instances) == names(select(collection="bounded")) != []
+    rivals = {e.solver for study in studies for e in study.entrants if e.label != "SSDFO+"}
+    assert all(solver.takes_bounds for solver in rivals - {None})
+
+
 @pytest.mark.parametrize(
     ("kind", "key"),
     [("relative", "relative_noise"), ("absolute", "gap_noise"), ("rounded", "digits")],
