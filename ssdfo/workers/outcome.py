@@ -29,7 +29,8 @@ class Failure:
             whole = None
         args = tuple(arg if _pickled(arg) else repr(arg) for arg in error.args)
         attributes = {name: entry for name, entry in vars(error).items() if _pickled(entry)}
-        parts = (kind.__module__, kind.__qualname__), id(kind), args, attributes
+        module = kind.__module__.replace("__mp_main__", "__main__")  # a spawned pool's name for it
+        parts = (module, kind.__qualname__), id(kind), args, attributes
         return _arrived, (whole, parts, "".join(traceback.format_exception(error)))
 
 

@@ -1,10 +1,8 @@
 """Our own worker processes, seen from their parent.
 
-`multiprocessing` would not do: it refuses to start inside one of its own pools, and it runs the
-caller's script again in each process that it does not fork.
+An executor would not do: when one of its workers dies, it throws away what the others are doing.
 """
 
-import os
 import signal
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +18,7 @@ from ssdfo.workers.starting import Worker
 Start = Callable[[Function, int, Generators], Iterator[Worker]]
 
 GLANCE = 1.0  # seconds between looks for a dead worker whose pipe a child of f holds open
-GRACE = 1.0  # seconds that idle workers get to end by themselves
+GRACE = 5.0  # seconds that idle workers get to end by themselves
 
 
 class Pool(Parallel):
@@ -47,7 +45,9 @@ class Pool(Parallel):
                     with suppress(OSError):  # its death is noticed below
                         worker.pipe.send((batch[number], exploring, drawn))
             ready = wait([worker.pipe for worker in busy], GLANCE)
-            for worker in [w for w in busy if w.pipe in ready or (not ready and w.ended())]:
+            for worker in [
+                w for w in busy if w.pipe in ready or (not ready and w.code() is not None)
+            ]:
                 outcome = _answer(worker)
                 if isinstance(outcome, Failure):
                     waiting.clear()
@@ -56,7 +56,7 @@ class Pool(Parallel):
     def close(self) -> None:
         for worker in self._workers:
             if worker in self._busy:
-                _kill(worker)
+                worker.kill()
             with suppress(OSError):
                 worker.pipe.send(None)
             worker.pipe.close()
@@ -68,7 +68,7 @@ def _answer(worker: Worker) -> Outcome:
         if worker.pipe.poll():
             return worker.pipe.recv()
     _await([worker])
-    code = worker.code or 0
+    code = worker.code() or 0
     if code == -signal.SIGINT:
         raise KeyboardInterrupt
     how = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
@@ -83,12 +83,6 @@ def _answer(worker: Worker) -> Outcome:
 def _await(workers: list[Worker]) -> None:
     deadline = time.monotonic() + GRACE
     for worker in workers:
-        while not worker.ended():
-            if time.monotonic() > deadline:
-                _kill(worker)
+        while worker.code() is None and time.monotonic() < deadline:
             time.sleep(0.001)
-
-
-def _kill(worker: Worker) -> None:
-    if not worker.ended():
-        os.kill(worker.pid, signal.SIGKILL)
+        worker.kill()  # which does nothing to one that has ended

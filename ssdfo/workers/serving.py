@@ -7,10 +7,9 @@ import signal
 import sys
 import threading
 import time
-import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -38,17 +37,16 @@ def boot(descriptor: int, parent: int) -> None:
 
 def serve(
     fun: Function, generators: Generators, pipe: Connection, parent: int, errors: Any
-) -> NoReturn:
-    """Answer points until None comes. A fork must never return into its parent's code."""
-    code = 1
-    try:
-        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
-            signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-        threading.stack_size(0)
-        np.seterr(**errors)
-        gc.freeze()  # a look at the parent's objects would copy all their pages
-        reseed_libraries()
+) -> None:
+    """Answer points until None comes. `errors` are the caller's settings of `np.seterr`."""
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+    threading.stack_size(0)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    np.seterr(**errors)
+    gc.freeze()  # a look at the parent's objects would copy all their pages
+    reseed_libraries()
+    with suppress(EOFError, ConnectionError):  # the parent is gone
         for calls, (x, exploring, drawn) in enumerate(iter(pipe.recv, None)):
             generators.reseed(drawn)
             if calls == 1:  # f may have made one in its first call
@@ -57,21 +55,7 @@ def serve(
                 outcome = attempt(fun, exploring, x)
             except BaseException as error:
                 outcome = Failure(error)
-            flush_output()
             pipe.send(outcome)
-        code = 0
-    except (EOFError, ConnectionError):  # the parent is gone
-        pass
-    except BaseException:
-        traceback.print_exc()
-    finally:
-        os._exit(code)
-
-
-def flush_output() -> None:
-    for stream in sys.stdout, sys.stderr:
-        with suppress(Exception):  # it may be None, or closed
-            stream.flush()
 
 
 def _end_with(parent: int) -> None:

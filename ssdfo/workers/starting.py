@@ -1,6 +1,7 @@
 """The two ways to start a worker: as a fork of this process, or as a new interpreter."""
 
 import contextvars
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -9,14 +10,14 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from multiprocessing.connection import Connection, Pipe
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ssdfo.evaluator import Function
 from ssdfo.workers.draws import Generators
 from ssdfo.workers.sending import Unsendable, dumps
-from ssdfo.workers.serving import flush_output, serve
+from ssdfo.workers.serving import serve
 
 LARGEST_STACK = 2**28  # bytes, for `ulimit -s unlimited`; only what is used takes memory
 BOOT = (
@@ -25,23 +26,12 @@ BOOT = (
 )
 
 
-class Worker:
-    """A child process. `code` is its exit code once it has `ended`, or minus the signal."""
+class Worker(NamedTuple):
+    """`code` gives None while it lives, and then its exit code, or minus the signal."""
 
-    def __init__(self, pid: int, pipe: Connection, process: Any = None) -> None:
-        self.pid, self.pipe, self._process = pid, pipe, process
-        self.code: int | None = None
-
-    def ended(self) -> bool:
-        if self._process:
-            self.code = self._process.poll()
-        elif self.code is None:
-            try:
-                pid, status = os.waitpid(self.pid, os.WNOHANG)
-                self.code = os.waitstatus_to_exitcode(status) if pid else None
-            except ChildProcessError:  # the caller ignores SIGCHLD, or has waited for it
-                self.code = 0
-        return self.code is not None
+    pipe: Connection
+    code: Callable[[], int | None]
+    kill: Callable[[], None]
 
 
 def fork_workers(fun: Function, count: int, generators: Generators) -> Iterator[Worker]:
@@ -50,20 +40,25 @@ def fork_workers(fun: Function, count: int, generators: Generators) -> Iterator[
     It has only the thread that forked. GNU OpenMP keeps a team of threads for each thread that has
     used it, and would wait for ever for that team. So the fork is made by a thread that has none.
     """
-    parent, errors = os.getpid(), np.geterr()
+    context, current = multiprocessing.get_context("fork"), multiprocessing.current_process()
+    errors = np.geterr()
 
     def fork() -> Worker:
         ours, theirs = Pipe()
-        with warnings.catch_warnings():  # Python 3.12 and later object to any second thread
-            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
-            pid = os.fork()
-        if not pid:
-            ours.close()
-            serve(fun, generators, theirs, parent, errors)
-        theirs.close()
-        return Worker(pid, ours)
+        process = context.Process(
+            target=serve, args=(fun, generators, theirs, os.getpid(), errors), daemon=False
+        )
+        # A daemon, such as a worker of a pool, may start no process, lest that outlive it. Ours
+        # end with their parent. And Python 3.12 and later object to any second thread.
+        daemon, current.daemon = current.daemon, False
+        try:
+            with theirs, warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+                process.start()
+        finally:
+            current.daemon = daemon
+        return Worker(ours, lambda: process.exitcode, process.kill)
 
-    flush_output()  # or each worker would print it again
     for _ in range(count):
         yield _in_new_thread(fork)
 
@@ -104,7 +99,7 @@ def spawn_workers(fun: Function, count: int, generators: Generators) -> Iterator
                 pass_fds=[theirs.fileno()],
             )
         pipes.append(ours)
-        yield Worker(process.pid, ours, process)
+        yield Worker(ours, process.poll, process.kill)
     try:
         for pipe in pipes:
             pipe.send(message)

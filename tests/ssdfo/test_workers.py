@@ -84,6 +84,7 @@ def test_processes_share_the_work_and_keep_the_budget(minimize, tmp_path):
     callers = (tmp_path / "calls").read_text().split()
     assert result.status == Status.MAXFEV and len(callers) == result.nfev == 30
     assert callers.count(str(os.getpid())) == 1
+    assert not multiprocessing.active_children()
     assert len(set(callers)) == 3 and sum(map(alive, set(callers))) == 1
 
 
@@ -204,7 +205,7 @@ def test_openmp_that_the_caller_has_used_does_not_hang(tmp_path):
 
 
 @linux
-def test_a_fork_beside_a_thread_is_quiet_and_keeps_the_callers_error_settings():
+def test_a_fork_beside_a_thread_is_quiet_and_keeps_the_callers_error_settings(recwarn):
     stop = threading.Event()
     threading.Thread(target=stop.wait).start()
     try:
@@ -212,6 +213,15 @@ def test_a_fork_beside_a_thread_is_quiet_and_keeps_the_callers_error_settings():
             ssdfo.minimize(lambda x: np.exp(1e3 * np.sign(x[0])), [0, 0], workers=2)
     finally:
         stop.set()
+    assert not recwarn.list
+
+
+@linux
+def test_f_may_report_through_a_queue_that_the_caller_has_used():
+    queue = multiprocessing.get_context("fork").Queue()
+    queue.put(None)
+    result = ssdfo.minimize(lambda x: queue.put(1) or rosen(x), np.zeros(9), maxfev=30, workers=2)
+    assert sum(filter(None, [queue.get(timeout=20) for _ in range(31)])) == result.nfev == 30
 
 
 @pytest.mark.parametrize("system", ["this", "macos"])
