@@ -83,6 +83,7 @@ soak: install ## Kill a study and a minimization many times, and compare with un
 
 speed: install ## Measure the times and memory that the docs state; needs an idle machine
 	$(MEASURE).solver_time
+	$(MEASURE).languages
 	$(MEASURE).scaling
 	$(MEASURE).checkpoints cost resume
 	$(MEASURE).evaluation

@@ -95,6 +95,8 @@ def _section(builtin: Builtin) -> str:
     lines.append(f"- Source: {builtin.source}")
     if builtin.requires:
         lines.append(f"- Needs: `{builtin.requires.distribution}`")
+    if "bounds" in signature.supplied(builtin.solve):
+        lines.append("- Takes bounds")
     lines.append(f"- Options: {options}")
     lines.append("- Deviations:" if builtin.deviations else "- Deviations: none known")
     return "\n".join(lines + [f"  - {deviation}" for deviation in builtin.deviations])

@@ -24,7 +24,8 @@ REPEATS = 5  # of a quick run; the least time counts, since interference only ad
 SECMAX, NFMAX = 180, 10_000  # the study's limits at n = 10
 # Beyond these sizes a solver's time or memory rules it out of a study.
 LARGEST = {
-    **dict.fromkeys(["NOMAD", "UOBYQA", "DFOTR", "BCDFO"], 10),
+    **dict.fromkeys(["NOMAD", "UOBYQA", "DFOTR", "BCDFO", "Py-BOBYQA-noise"], 10),
+    "Py-BOBYQA": 100,
     **dict.fromkeys(["NOMAD1", "NOMAD2", "COBYQA", "NEWUOA", "BOBYQA", "PRAXIS", "CMA-ES"], 100),
 }
 

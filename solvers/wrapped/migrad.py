@@ -8,9 +8,6 @@ from solvers.parts.box import boxed
 from solvers.parts.budget import NO_CAP
 from solvers.parts.relay import Relay, relayed
 
-# MIGRAD stops when it estimates that f is within 0.002·tol of the minimum. That is an estimate of
-# the error itself, and so needs less margin than a test on the last gain.
-_TOL_PER_ACCURACY = 100.0
 _SILENT = -1  # at 0 it prints errors; the level is shared by all fits of a process
 
 
@@ -33,7 +30,7 @@ def solve(
     finite = barrier.Barrier()
     minuit = Minuit(lambda x: finite(fun(x)), x0)
     minuit.strategy = strategy
-    minuit.tol = _TOL_PER_ACCURACY * (accuracy or 0.0)
+    minuit.tol = accuracy or 0.0  # it stops when f seems to be within 0.002·tol of the minimum
     if bounds is not None:
         minuit.limits = np.column_stack(bounds)
     level, minuit.print_level = minuit.print_level, _SILENT
@@ -51,10 +48,7 @@ SOLVERS = (
         origin="original",
         summary="Variable metric on central differences, the usual fitter in particle physics",
         source="James and Roos (1975), in iminuit",
-        deviations=(
-            "`tol` is 0, or 100 times the study's tolerance under final scoring.",
-            barrier.DEVIATION,
-        ),
+        deviations=(barrier.DEVIATION,),
         requires=Requirement("iminuit", "iminuit", "pip install iminuit"),
     ),
 )

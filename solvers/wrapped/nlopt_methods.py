@@ -121,7 +121,6 @@ def praxis(
 
 
 _NLOPT = Requirement("nlopt", "nlopt", "pip install nlopt")
-_DEVIATIONS = ("NLopt has no default tolerance: xtol_rel is 1e-15.", barrier.DEVIATION)
 _ONE_STEP = "Unless `step` is set, the first step is NLopt's, the least |x0ᵢ|, but at least 1."
 _OWN_STEPS = "Unless `step` is set, each variable has NLopt's first step, which is usually |x0ᵢ|."
 
@@ -132,7 +131,7 @@ SOLVERS = (
         origin="original",
         summary="Trust region with least-change quadratic models on 2n + 1 points",
         source="Powell (2006), in NLopt",
-        deviations=(*_DEVIATIONS, _ONE_STEP),
+        deviations=(barrier.DEVIATION, _ONE_STEP),
         requires=_NLOPT,
     ),
     Builtin(
@@ -141,7 +140,7 @@ SOLVERS = (
         origin="original",
         summary="NEWUOA's successor for bounds",
         source="Powell (2009), in NLopt",
-        deviations=(*_DEVIATIONS, _OWN_STEPS),
+        deviations=(barrier.DEVIATION, _OWN_STEPS),
         requires=_NLOPT,
     ),
     Builtin(
@@ -150,7 +149,7 @@ SOLVERS = (
         origin="original",
         summary="Nelder–Mead on a sequence of small subspaces",
         source="Rowan's Subplex (1990), as Johnson wrote it for NLopt",
-        deviations=(*_DEVIATIONS, _OWN_STEPS),
+        deviations=(barrier.DEVIATION, _OWN_STEPS),
         requires=_NLOPT,
     ),
     Builtin(
@@ -159,7 +158,7 @@ SOLVERS = (
         origin="original",
         summary="Conjugate directions, reset to the principal axes",
         source="Brent (1973), in NLopt",
-        deviations=(*_DEVIATIONS, _ONE_STEP),
+        deviations=(barrier.DEVIATION, _ONE_STEP),
         requires=_NLOPT,
     ),
 )

@@ -121,7 +121,6 @@ SOLVERS = (
         origin="original",
         summary="Limited-memory BFGS with forward differences",
         source="Byrd, Lu, Nocedal and Zhu (1995), in SciPy",
-        deviations=("ftol and gtol are 0, so it runs until its line search fails.",),
         requires=_SCIPY,
     ),
     Builtin(
@@ -130,10 +129,7 @@ SOLVERS = (
         origin="original",
         summary="Dense BFGS with forward differences",
         source="Nocedal and Wright (2006), in SciPy",
-        deviations=(
-            "gtol is 0, so it runs until its line search fails.",
-            "SciPy's update multiplies n × n matrices, so an iteration costs O(n³).",
-        ),
+        deviations=("SciPy's update multiplies n × n matrices, so an iteration costs O(n³).",),
         requires=_SCIPY,
     ),
     Builtin(
@@ -142,7 +138,6 @@ SOLVERS = (
         origin="original",
         summary="Trust region with quadratic models on 2n + 1 points",
         source="Ragonneau and Zhang (2022), in SciPy",
-        deviations=("The final trust-region radius is 0, not 1e-6.",),
         requires=_SCIPY,
     ),
     Builtin(
@@ -151,7 +146,7 @@ SOLVERS = (
         origin="original",
         summary="Conjugate directions with Brent's line search",
         source="Powell (1964), in SciPy",
-        deviations=("ftol is 0. xtol, the accuracy of a line search, keeps its default.",),
+        deviations=("xtol, the accuracy of a line search, keeps its default.",),
         requires=_SCIPY,
     ),
     Builtin(

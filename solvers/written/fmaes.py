@@ -79,8 +79,8 @@ SOLVERS = (
         source="Beyer (2020), Design principles for matrix adaptation evolution strategies",
         deviations=(
             "The paper gives no first step size: `sigma` is 1.",
-            "It stops only when the value at the mean stands still for 10 generations, "
-            "or a sample overflows. Its answer is the mean.",
+            "With a target, it stops only when the value at the mean stands still for 10 "
+            "generations, or a sample overflows. Its answer is the mean.",
         ),
     ),
 )

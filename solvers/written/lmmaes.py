@@ -78,8 +78,8 @@ SOLVERS = (
             "The rates c_s = 2λ/n and c_c = λ/(4ʲn) are capped at 1. As published, c_s exceeds 1 "
             "for n ≤ 25, and for n ≤ 9 it exceeds 2, where the path is not a real vector.",
             "The paper gives no first step size: `sigma` is 1.",
-            "It stops only when no sample differs from the mean, or one overflows. Its answer is "
-            "the mean.",
+            "With a target, it stops only when no sample differs from the mean, or one overflows. "
+            "Its answer is the mean.",
         ),
     ),
 )

@@ -69,6 +69,8 @@ SOLVERS = (
         summary="Line searches along the coordinates, each with a step and a sign of its own.",
         source="Lucidi and Sciandrone 2002; the original is github.com/DerivativeFreeLibrary/SDBOX",
         deviations=(
+            "It evaluates no step that a bound cuts to 0, and a failure halves the step as it was "
+            "before any cut. The MATLAB original halves the cut step, which at a bound stays 0.",
             "Its tolerance on the steps is off unless final answers are scored.",
             "A step away from a point with no finite value is not extended.",
         ),
