@@ -31,11 +31,11 @@ def code_digest(start: Source, others: Iterable[Source] = ()) -> str:
 
 
 def builtin_digest(module: str) -> str:
-    """Digest one of our modules and those of ours that it imports."""
+    """Digest one of our modules and those of ours that it imports for more than a type."""
     source = first_party(module)
     if source is None:
         raise RuntimeError(f"the source of {module} is not installed")
-    return code_digest(source, closure(source, first_party))
+    return code_digest(source, closure(source, first_party, annotations=False))
 
 
 def _canonical(node: object) -> object:

@@ -74,15 +74,16 @@ def installed(*packages: str) -> Finder:
     return find
 
 
-def closure(start: Source, find: Finder) -> list[Source]:
+def closure(start: Source, find: Finder, *, annotations: bool = True) -> list[Source]:
     """``start`` and all that it imports, directly or not, as far as ``find`` knows them.
 
-    Taking a module from a package is no import of the package's ``__init__``.
+    Taking a module from a package is no import of the package's ``__init__``. Without
+    ``annotations``, neither is taking a name that only the signatures of functions use.
     """
     found = {start.name: start}
     waiting = [start]
     while waiting:
-        for candidates in _imports(waiting.pop()):
+        for candidates in _imports(waiting.pop(), annotations):
             source = next(filter(None, map(find, candidates)), None)
             if source is not None and source.name not in found:
                 found[source.name] = source
@@ -90,10 +91,12 @@ def closure(start: Source, find: Finder) -> list[Source]:
     return list(found.values())
 
 
-def _imports(source: Source) -> Iterator[tuple[str, ...]]:
+def _imports(source: Source, annotations: bool) -> Iterator[tuple[str, ...]]:
     """For each imported name, the modules that it may be or come from, the likeliest first."""
     package = source.name if source.is_package else source.name.rpartition(".")[0]
-    for node in ast.walk(source.parse()):
+    tree = source.parse()
+    idle = set() if annotations else _only_in_signatures(tree)
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from ((alias.name,) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -101,4 +104,14 @@ def _imports(source: Source) -> Iterator[tuple[str, ...]]:
             parents = parents[: max(len(parents) - node.level + 1, 0)]
             module = ".".join(filter(None, [*parents, node.module]))
             for alias in node.names:
-                yield (f"{module}.{alias.name}", module) if module else (alias.name,)
+                if (alias.asname or alias.name) not in idle:
+                    yield (f"{module}.{alias.name}", module) if module else (alias.name,)
+
+
+def _only_in_signatures(tree: ast.Module) -> set[str]:
+    nodes = list(ast.walk(tree))
+    types = [node.annotation for node in nodes if isinstance(node, ast.arg)]
+    types += [node.returns for node in nodes if isinstance(node, ast.FunctionDef)]
+    inside = {part for each in types if each for part in ast.walk(each)}
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    return {name.id for name in names} - {name.id for name in names if name not in inside}

@@ -79,7 +79,8 @@ SOLVERS = (
         source="Hansen and Ostermeier (2001), in pycma",
         deviations=(
             "pycma has no default step size: `sigma` is 1, as in FMAES.",
-            "Each of the `restarts` begins at x0 with twice the population (IPOP).",
+            "Each of the `restarts` begins at x0 with twice the population (IPOP). With a "
+            "target, restarts keep pycma's default tolerances, since these trigger them.",
             "`tolfacupx` and `tolupsigma`, which are no tests of convergence, are off.",
             "Its answer is the mean of its distribution, pycma's `xfavorite`.",
         ),

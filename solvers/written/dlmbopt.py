@@ -12,6 +12,7 @@ import numpy as np
 from solvers.contract import Builtin, Function, Vector
 from solvers.parts.budget import budgeted
 from solvers.parts.goldstein import goldstein_search, is_efficient
+from solvers.parts.sampler import Sampler
 from solvers.parts.stopping import step_tolerance
 from ssdfo.base import EPS
 from ssdfo.differences import difference_steps
@@ -177,12 +178,7 @@ class Iteration:
 def gradient(fun: Function, x: Vector, f: float) -> Vector:
     """Forward differences. An entry that is not finite is replaced as in adjustGrad (§4.4)."""
     ahead = x + difference_steps(x)
-    values = []
-    for i, (entry, origin) in enumerate(zip(ahead.tolist(), x.tolist(), strict=True)):
-        x[i] = entry
-        values.append(fun(x))
-        x[i] = origin
-    g = (np.array(values) - f) / (ahead - x)
+    g = (Sampler(fun).sweep(x, np.arange(x.size), ahead) - f) / (ahead - x)
     return np.nan_to_num(g, nan=-WILD_SLOPE, posinf=WILD_SLOPE, neginf=-WILD_SLOPE)
 
 

@@ -39,7 +39,7 @@ def solve(
     seed: int,
     accuracy: float | None = None,
     objective_limit: float | None = None,
-) -> Vector | None:
+) -> Vector:
     return descend(fun, x0, DenseInverse(), objective_limit, accuracy)
 
 

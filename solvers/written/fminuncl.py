@@ -30,7 +30,7 @@ def solve(
     accuracy: float | None = None,
     memory: int = 10,
     objective_limit: float | None = None,
-) -> Vector | None:
+) -> Vector:
     if memory < 1:
         raise ValueError(f"memory must be at least 1, not {memory}")
     return descend(fun, x0, LimitedInverse(x0.size, memory), objective_limit, accuracy)

@@ -1,10 +1,14 @@
 """What a fingerprint covers."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.fingerprint import code_digest, first_party
+from solvers import fingerprint
+from solvers.fingerprint import builtin_digest, code_digest, first_party
+from solvers.registry import entries
 from solvers.sources import Source, closure
 
 MODULE = '''
@@ -26,7 +30,7 @@ def of(text):
 
 
 def imported_by(module):
-    return {source.name for source in closure(first_party(module), first_party)}
+    return {source.name for source in closure(first_party(module), first_party, annotations=False)}
 
 
 def test_the_digest_is_the_same_on_every_python_version():
@@ -64,6 +68,29 @@ def test_a_builtin_covers_only_the_modules_that_it_imports():
     assert {"solvers.parts.budget", "ssdfo.paper.linesearch", "ssdfo.differences"} <= covered
     assert not covered & {"ssdfo", "ssdfo.driver", "solvers", "solvers.written.fminuncl"}
     assert not any(name.startswith("ssdfo") for name in imported_by("solvers.wrapped.nomad"))
+
+
+def test_no_work_on_the_front_or_on_ssdfo_plus_makes_a_competitor_stale(monkeypatch):
+    shared = ("base", "bfgs", "differences", "memory", "paper.directions", "paper.linesearch")
+    modules = {entry.module for entry in entries().values()}
+    before = {module: builtin_digest(module) for module in modules}
+
+    def edited(name):
+        source = first_party(name)
+        if source and name.startswith("ssdfo") and name.removeprefix("ssdfo.") not in shared:
+            return replace(source, text=source.text + "\nNEW = 1")
+        return source
+
+    monkeypatch.setattr(fingerprint, "first_party", edited)
+    stale = {module for module in modules if builtin_digest(module) != before[module]}
+    assert stale == {"solvers.wrapped.ssdfo"}
+
+
+def test_a_name_is_only_a_type_if_nothing_but_signatures_uses_it():
+    text = "from a import A\nfrom b import B\nfrom c import C\ndef f(x: A, y: B) -> A: return B()"
+    modules = {name: Source(name, name, "") for name in "abc"}
+    found = closure(Source("start", "start", text), modules.get, annotations=False)
+    assert {source.name for source in found} == {"start", "b", "c"}
 
 
 def test_every_form_of_import_is_followed():
