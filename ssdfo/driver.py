@@ -56,7 +56,7 @@ def minimize(
         ``callback(xk)`` or ``callback(intermediate_result)``, called with the best point after
         each iteration. It may raise StopIteration.
     workers : int or map-like callable
-        Evaluates the difference points in parallel; -1 takes all cores.
+        Evaluates the difference points in parallel; -1 takes all cores that the process may use.
     bounds : sequence of (lower, upper) pairs, or `scipy.optimize.Bounds`, optional
         ``fun`` is never called outside them. None or inf leaves a side open. For SSDFO+ only.
     x_scale : float or array_like, optional

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,6 +109,9 @@ class Optimizer:
                 self._advance()
             else:  # they were asked for by a run with other points, or another budget
                 self._begin()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an Optimizer cannot be pickled or copied; give it a checkpoint to keep it")
 
     def _catch_up(self) -> None:
         """With what other processes have written, and with a step that Ctrl-C cut short."""

@@ -15,6 +15,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ssdfo.arguments import warn
+
+REMEMBERED = 16  # points; a method that tests f for randomness repeats one at once
 Source = np.random.BitGenerator | random.Random  # NumPy's other classes each hold a BitGenerator
 
 
@@ -60,6 +63,30 @@ class Generators:
         return used
 
 
+class Watch:
+    """Notices an f that is random by other means than those generators, or another program."""
+
+    def __init__(self) -> None:
+        self._recent: dict[int, float] = {}
+        self._children, self._random, self._warned = _work_of_children(), False, False
+
+    def saw(self, point: int, f: float) -> None:
+        """Note a value of the parent's, at the point with this hash."""
+        before = self._recent.setdefault(point, f)
+        self._random |= before < f or f < before
+        if len(self._recent) > REMEMBERED:
+            del self._recent[next(iter(self._recent))]
+
+    def check(self, drawn: set[int]) -> None:
+        if self._random and not (drawn or self._warned) and self._children == _work_of_children():
+            self._warned = True
+            warn(
+                "fun is random, but keeps no generator of NumPy or random that the workers could "
+                "reseed. Unless it takes fresh entropy, they repeat each other's draws: "
+                "draw from a numpy.random.Generator, or let the seed depend on os.getpid()"
+            )
+
+
 def reseed_libraries() -> None:
     """Give new seeds to the global generators. `random` does that by itself."""
     np.random.seed()  # noqa: NPY002
@@ -70,6 +97,13 @@ def reseed_libraries() -> None:
         library.srand48(ctypes.c_long(secrets.randbits(31)))
     if torch := sys.modules.get("torch"):
         torch.manual_seed(secrets.randbits(63))
+
+
+def _work_of_children() -> int:
+    """A count that grows with each program that this process has run."""
+    import resource  # which Windows lacks
+
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_minflt
 
 
 def _checksum(source: Source) -> int:

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import wait
 
-from ssdfo.evaluator import Batch, Function
+from ssdfo.evaluator import Batch, Function, Values
 from ssdfo.workers.borrowed import Outcomes, Parallel
-from ssdfo.workers.draws import Generators
+from ssdfo.workers.draws import Generators, Watch
 from ssdfo.workers.outcome import Failure, Outcome
 from ssdfo.workers.starting import Worker
 
@@ -26,7 +26,7 @@ class Pool(Parallel):
 
     def __init__(self, fun: Function, count: int, start: Start) -> None:
         super().__init__(fun)
-        self._generators = Generators()
+        self._generators, self._watch = Generators(), Watch()
         self._workers: list[Worker] = []
         self._busy: dict[Worker, int] = {}
         try:
@@ -36,8 +36,16 @@ class Pool(Parallel):
             self.close()
             raise
 
+    def values(self, batch: Batch, exploring: bool) -> Values:
+        point = hash(next(iter(batch.values())).tobytes())
+        for number, f in super().values(batch, exploring):
+            if len(batch) == 1:
+                self._watch.saw(point, f)
+            yield number, f
+
     def outcomes(self, batch: Batch, exploring: bool) -> Outcomes:
         drawn, waiting, busy = self._generators.drawn_from(), list(reversed(batch)), self._busy
+        self._watch.check(drawn)
         while waiting or busy:
             for worker in self._workers:
                 if waiting and worker not in busy:

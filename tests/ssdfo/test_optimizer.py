@@ -1,6 +1,7 @@
 """Ask and tell is `minimize` with the loop in the caller's hands."""
 
 import gc
+import pickle
 import threading
 
 import numpy as np
@@ -90,6 +91,8 @@ def test_calls_out_of_turn_say_what_to_do():
             call()
     with pytest.raises(ValueError, match="takes no workers"):
         Optimizer(START, workers=2)
+    with pytest.raises(TypeError, match="give it a checkpoint"):
+        pickle.dumps(optimizer)
 
 
 def test_the_callback_runs_in_the_callers_thread_and_may_end_the_run():

@@ -1,5 +1,7 @@
 """Parallel evaluation changes the wall time and nothing else."""
 
+import itertools
+import math
 import multiprocessing
 import os
 import random
@@ -10,6 +12,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from copy import deepcopy
 from types import SimpleNamespace
 
@@ -19,7 +22,7 @@ from scipy.optimize import rosen
 
 import ssdfo
 from ssdfo import Status
-from ssdfo.workers import choice
+from ssdfo.workers import choice, start_workers
 
 pytestmark = pytest.mark.filterwarnings("error")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="the workers are forked on Linux")
@@ -244,6 +247,23 @@ def test_no_draw_is_repeated(system, tmp_path, request):
     ssdfo.minimize(fun, np.zeros(20), variant="paper", maxfev=21, workers=2)
     assert len(set((tmp_path / "draws").read_text().split())) == 5 * 21
     assert len(set((tmp_path / "rare").read_text().split())) >= 19  # seen at its first draw
+
+
+@linux
+@pytest.mark.parametrize("source", ["its own", "numpy", "a program", "none"])
+def test_a_generator_that_cannot_be_reseeded_is_noticed(source, recwarn):
+    draw = {
+        "its own": map(math.sin, itertools.count(1)).__next__,
+        "numpy": np.random.default_rng(0).random,
+        "a program": lambda: int(subprocess.check_output(["sh", "-c", "echo $$"])),
+        "none": float,
+    }[source]
+    with closing(start_workers(lambda x: draw(), 2)) as pool:
+        for numbers in ([1], [2], [3, 4], [5, 6]):
+            list(pool.values({number: np.zeros(1) for number in numbers}, False))
+    assert ["repeat each other's" in str(w.message) for w in recwarn] == [True] * (
+        source == "its own"
+    )
 
 
 def test_common_random_numbers_stay_common():
