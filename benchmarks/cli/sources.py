@@ -41,6 +41,11 @@ def _joined(
     """Add a file's runs. Beside a store, only those on its instances, and as the ones to test."""
     more = read_runs(file, encoding)
     notes = [*study.notes, *more.attrs["notes"]]
+    if "q_final" in more and study.score != "final":
+        raise ReportError(
+            f"{file} has final answers (q_final), and the other runs ended at the target; "
+            "their costs cannot be compared"
+        )
     present = {*runs["solver"], *study.solvers}
     taken = {name.casefold() for name in present}
     if twice := sorted(name for name in set(more["solver"]) if name.casefold() in taken):

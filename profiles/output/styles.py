@@ -49,6 +49,7 @@ _RESERVED = (
     *("LMMAES", "ADSMAX", "DSPFD", "BFO", "COBYQA"),
     *("NOMAD", "DFOTR", "SSDFO-basic", "DLMBOPT", "NOMAD2"),
     *("NELDER", "NOMAD1", "NMSMAX", "FMAES", "BCDFO", "CMA-ES"),
+    *("MIGRAD", "Py-BOBYQA", "BOBYQA", "Py-BOBYQA-noise", "Nelder-Mead", "Powell", "SBPLX"),
 )
 
 

@@ -34,9 +34,12 @@ def setting(view: View) -> list[str]:
         sentences.append("f_opt is the local reference value, not the best known one.")
     if view.families:
         sentences.append(f"Only the {view.families} families.")
-    if view.evaluation_cost:
-        sentences.append(f"sec includes {view.evaluation_cost:g} s more for each evaluation.")
-    return sentences
+    return sentences + added_cost(view)
+
+
+def added_cost(view: View) -> list[str]:
+    seconds = view.evaluation_cost
+    return [f"sec includes {seconds:g} s more for each evaluation."] if seconds else []
 
 
 def conditions(view: View, tolerance: str | None = None) -> str:

@@ -22,8 +22,8 @@ _NUMBERS = ("nf", "sec", "f0", "f_best", "f_opt", "secmax", "own_sec", *FINAL, "
 def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     """Return a checked copy with every column, ``f_opt`` filled in, and ``q``.
 
-    Where ``f_opt`` is unknown it is the best value of any run, and ``open_ended`` marks the runs
-    with a history: they had no target, so only their histories say when they were solved.
+    Where no run gives ``f_opt`` it is the best value of any run. ``open_ended`` marks the runs
+    with a history and no target: only their histories say when they were solved.
     """
     if len(runs) == 0:
         raise ReportError("there are no runs to report")
@@ -34,8 +34,9 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     runs["open_ended"] = runs["f_opt"].isna() & runs["history"].notna()
     lowest = np.fmin(runs["f_best"], runs["f_final"])
     finite = lowest.where(np.isfinite(lowest))
-    best = finite.groupby([runs["problem"], runs["n"]], observed=True).transform("min")
-    runs["f_opt"] = runs["f_opt"].fillna(best)
+    instances = runs.assign(best=finite).groupby(["problem", "n"], observed=True)
+    least = instances[["f_opt", "best"]].transform("min")
+    runs["f_opt"] = runs["f_opt"].fillna(least["f_opt"]).fillna(least["best"])
     runs["q"] = quotient(runs["f_best"], runs["f0"], runs["f_opt"])
     answers = pd.Series(quotient(runs["f_final"], runs["f0"], runs["f_opt"]))
     runs["q_final"] = runs["q_final"].fillna(answers)

@@ -151,7 +151,7 @@ def _find_header(
 ) -> tuple[int, str, list[str]]:
     """Return the header's place, its separator and its names."""
     candidates = [
-        (place, separator, [cell.strip(_BLANKS).casefold() for cell in cells])
+        (place, separator, [_column_name(cell) for cell in cells])
         for place, line in enumerate(lines)
         for separator in _SEPARATORS
         for cells in _records(line[:10_000], separator)
@@ -173,6 +173,11 @@ def _find_header(
     if len(best[2]) > _MAX_COLUMNS:
         raise ReportError(f"{path}, line {best[0] + 1}: more than {_MAX_COLUMNS} columns")
     return best
+
+
+def _column_name(cell: str) -> str:
+    """Take "Q final" and "q-final" for q_final."""
+    return re.sub(r"(?<=\w)[ -](?=\w)", "_", cell.strip(_BLANKS).casefold())
 
 
 def _split(path: Path, body: str, separator: str, width: int, above: int) -> list[Column]:

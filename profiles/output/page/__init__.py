@@ -11,7 +11,7 @@ from profiles.output.mathematics import readable
 from profiles.output.page.data import page_data
 from profiles.output.tables.formats import Table
 from profiles.output.view import View
-from profiles.output.wording import setting
+from profiles.output.wording import added_cost, setting
 
 MAX_CELLS = 100_000  # cases × solvers; a browser would labour under more
 _SCRIPTS = ("measures.js", "elements.js", "plots.js", "grid.js", "instance.js", "main.js")
@@ -22,6 +22,7 @@ def write_page(view: View, tables: dict[str, Table], folder: Path) -> None:
         view=view,
         tables=tables,
         setting=setting(view),
+        adjustable=added_cost(view),  # notes that the controls would make untrue
         closing=closing_lines(view) if view.under_test else [],
         data=page_data(view, tables["table"]),
         style=_source("style.css"),

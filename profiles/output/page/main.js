@@ -34,6 +34,7 @@ function showSummary({ rows }) {
     const bar = key.endsWith("_eff") ? { className: "bar", style: `--share: ${row[key] || 0}%` } : {};
     return element("td", bar, fixed(row[key], digits));
   };
+  byId("summary").classList.toggle("wide", report.hits);
   const titles = ["solver", ...columns.map(([, title]) => title)];
   fillTable(byId("summary"), titles.map((title) => element("th", {}, title)), rows.map((row) =>
     element("tr", { className: emphasis(row) }, solverHeading(row), ...columns.map((column) => cell(row, column)))));
@@ -47,7 +48,7 @@ function showProfiles({ rows, cost }) {
   const counted = report.cases.n.filter((_, i) => columns.some((own) => !Number.isNaN(own[i]))).length;
   const unit = report.seeds > 1 ? "pairs of instance and seed" : "instances";
   byId("shares").textContent = `Among ${rows.length} ticked solvers. Shares are of ${counted} of the `
-    + `${report.cases.n.length} ${unit}${all ? "" : ": those that one of them solved"}.`;
+    + `${report.cases.n.length} ${unit}${all ? "" : `: those that one of them ${cost === "nf_hit" ? "hit" : "solved"}`}.`;
   byId("legend").replaceChildren(...drawn.map((row) =>
     element("span", { className: `key ${emphasis(row)}` }, swatch(row), row.label)));
   for (const kind of ["data", "performance"]) drawProfile(kind, cost, drawn, ratios);

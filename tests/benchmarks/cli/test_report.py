@@ -88,6 +88,9 @@ def test_a_table_joins_a_store_under_the_catalogues_names(project, capsys):
     for sources, message in ((["mine.csv"], "another name"), ([store], "ssdfo-bench merge")):
         assert main(["report", store, *sources]) == 2
         assert message in capsys.readouterr().err
+    Path("mine.csv").write_text("problem,n,solver,status,nf,Q Final\nTRIDIA,50,mine,solved,1,0\n")
+    assert main(["report", store, "mine.csv"]) == 2
+    assert "has final answers" in capsys.readouterr().err
 
 
 def test_a_table_takes_its_families_from_the_catalogue(project):

@@ -117,3 +117,7 @@ def test_only_the_solvers_compared_need_histories(descents):
     with pytest.raises(ReportError, match="those of slow lack"):
         View.of(runs, StudyInfo(), tolerance=0.1)
     assert View.of(runs, StudyInfo(), tolerance=0.1, solvers=["fast"]).comparison.runs["nf"][0] == 5
+
+
+def test_a_run_without_an_optimum_takes_that_of_the_others(descents):
+    assert list(prepare(descents.assign(f_opt=[-110, nan]))["f_opt"]) == [-110, -110]
