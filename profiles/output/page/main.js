@@ -15,9 +15,9 @@ function showSummary({ rows }) {
   const columns = [
     ["solved", "solved", places],
     absent.length && ["share", "solved %"],
-    ["nfmax", "#n (nfmax)", places],
-    ["secmax", "#t (secmax)", places],
-    ["failed", "#f (other)", places],
+    ["nfmax", report.hits ? "#n" : "#n (nfmax)", places],
+    ["secmax", report.hits ? "#t" : "#t (secmax)", places],
+    ["failed", report.hits ? "#f" : "#f (other)", places],
     ...absent.map((key) => [key, key.replace("_", " "), places]),
     ["nf_eff", "nf eff%"],
     ["sec_eff", "sec eff%"],
