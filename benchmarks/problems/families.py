@@ -1,7 +1,13 @@
 """Which problems are siblings, and which families a solver may be tuned on.
 
 Siblings share a formula, and differ in data, constants, scaling, start or bounds. Their results go
-together, so they count as one family. docs/problems.md gives the rule behind the split.
+together, so they count as one family.
+
+The split was fixed by this rule, and must not change. A family is for tuning if it holds one of
+NIST's regressions, or the first, third, fifth and so on of the paper's problems in alphabetical
+order. The paper's other families are held out. Each remaining family of `outside`, then of
+`bounded`, goes in alphabetical order to the side that has fewer families in that collection, and is
+held out on a tie.
 """
 
 import csv

@@ -78,7 +78,9 @@ def user_instances(reference: str, base: Path | str | None = None) -> list[UserI
     """
     reference = reference.strip()
     try:
-        source = locate(reference + ":problems" * reference.endswith(".py"), Path(base or "."))
+        source = locate(
+            reference + ":problems" * reference.lower().endswith(".py"), Path(base or ".")
+        )
         code = digest(source.digest(), source.version())
     except SolverError as error:
         raise ProblemError(str(error).replace("no solver file", "no problem file")) from error

@@ -42,9 +42,10 @@ def test_the_fortran_families_are_listed_without_cutest(listing):
     assert listing("SROSENBR:10", "--backend", "pycutest")[1].split() == ["SROSENBR", "10", "N/2=5"]
 
 
-def test_the_users_problems_are_listed(listing, tmp_path):
-    (tmp_path / "mine.py").write_text("def problems(): yield 'a, b', sum, [1, 2], -4")
-    assert listing("--user", str(tmp_path / "mine.py"), "--csv")[1] == '"a, b",2,,3.0,-4.0,'
+@pytest.mark.parametrize("name", ["mine.py", "MINE.PY"])
+def test_the_users_problems_are_listed(listing, tmp_path, name):
+    (tmp_path / name).write_text("def problems(): yield 'a, b', sum, [1, 2], -4")
+    assert listing("--user", str(tmp_path / name), "--csv")[1] == '"a, b",2,,3.0,-4.0,'
 
 
 def test_an_empty_selection_is_an_error(capsys):
