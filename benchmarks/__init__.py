@@ -1,1 +1,1 @@
-"""The study: problems, configs, the runner, the store and the command line."""
+"""The study: problems, configs, the runner and the store."""

@@ -40,7 +40,7 @@ class Soak:
 
     def __init__(self, config: Path, out: Path) -> None:
         self._out = out
-        self._command = [sys.executable, "-P", "-m", "benchmarks.cli", "run", str(config)]
+        self._command = [sys.executable, "-P", "-m", "ssdfo_bench", "run", str(config)]
         self._command += ["--out", str(out), "--jobs", "2", "--no-report"]
         self.left_behind = 0
         self._start()

@@ -6,8 +6,8 @@ import signal
 import pytest
 
 from benchmarks import waiting
-from benchmarks.cli import main
 from benchmarks.runner import session
+from ssdfo_bench.cli import main
 
 RUN = ["run", "study.toml", "--out=out", "--no-report", "--jobs=1"]
 STUBBORN = """import os, time

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cli import solvers as command
 from solvers.contract import Requirement
 from solvers.listing import MARKER, updated_page
 from solvers.registry import builtins
 from solvers.written import fmaes
+from ssdfo_bench.cli import solvers as command
 
 ROOT = Path(__file__).parents[2]
 

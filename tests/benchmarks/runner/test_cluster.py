@@ -8,7 +8,7 @@ import subprocess
 import psutil
 import pytest
 
-from benchmarks.cli import main
+from ssdfo_bench.cli import main
 
 pytest.importorskip("distributed")
 dask = pytest.importorskip("dask")
@@ -27,7 +27,7 @@ def solve(fun, x0, *, maxfev, seed):
         time.sleep(600)
     walk(fun, x0, maxfev=maxfev, seed=seed)
 """
-STUDY = ("benchmarks.cli", "run", "study.toml", "--solvers=short,hold.py:solve,NMSMAX")
+STUDY = ("ssdfo_bench", "run", "study.toml", "--solvers=short,hold.py:solve,NMSMAX")
 STUDY += ("--no-report", "--secmax=300")
 LOOPBACK = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
 

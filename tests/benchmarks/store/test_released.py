@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from benchmarks.cli import main
 from benchmarks.store import FORMAT, read_store
+from ssdfo_bench.cli import main
 
 RELEASED = Path(__file__).parent / "released"
 COMPASS = "compass, step ½"

@@ -2,10 +2,10 @@
 
 import pytest
 
-from benchmarks.cli import main
 from benchmarks.problems import select
 from benchmarks.store import read_store
 from benchmarks.study import ConfigError, choose, choose_each, load_studies, load_study
+from ssdfo_bench.cli import main
 
 
 def names(instances):

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(
 
 def study(folder, config, *flags):
     (folder / "study.toml").write_text(config)
-    command = sys.executable, "-m", "benchmarks.cli", "run", "study.toml", "--out", "out"
+    command = sys.executable, "-m", "ssdfo_bench", "run", "study.toml", "--out", "out"
     subprocess.run([*command, "--no-report", *flags], cwd=folder, check=True, capture_output=True)
     return read_store(folder / "out")[0].set_index("solver")
 

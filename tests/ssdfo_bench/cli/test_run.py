@@ -10,9 +10,9 @@ import pandas as pd
 import psutil
 import pytest
 
-from benchmarks.cli import main
+from ssdfo_bench.cli import main
 
-RUN = ("benchmarks.cli", "run", "study.toml", "--out=out", "--no-report")
+RUN = ("ssdfo_bench", "run", "study.toml", "--out=out", "--no-report")
 STUCK = """
 import os, subprocess
 
@@ -30,7 +30,7 @@ def test_a_study_ends_in_a_report_also_beside_files_named_like_our_packages(proj
     (project / "benchmarks").mkdir()
     (project / "benchmarks/__init__.py").write_text("raise SystemExit('the wrong package')")
     words = ("run", "quick", "--solvers=solvers.py:solve,ssdfo", "--problems=ROSENBR,BEALE")
-    process = spawn("benchmarks.cli", *words, "--jobs=1", stdout=subprocess.PIPE)
+    process = spawn("ssdfo_bench", *words, "--jobs=1", stdout=subprocess.PIPE)
     table, log = process.communicate(timeout=300)
     assert process.returncode == 0, log
     assert "SSDFO" in table

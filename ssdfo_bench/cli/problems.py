@@ -4,12 +4,12 @@ import argparse
 import csv
 import sys
 
-from benchmarks.cli.arguments import names
-from benchmarks.cli.columns import aligned
 from benchmarks.problems import ProblemError, user_instances
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.problems.catalogue import BANDS, COLLECTIONS, Entry, entries
 from benchmarks.problems.families import family_of
+from ssdfo_bench.cli.arguments import names
+from ssdfo_bench.cli.columns import aligned
 
 COLUMNS = ("problem", "n", "parameters", "f0", "f_opt", "found_by")
 FAMILY_COLUMNS = ("family", "split")

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from benchmarks.cli import main
+from ssdfo_bench.cli import main
 
 
 @pytest.fixture

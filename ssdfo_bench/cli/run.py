@@ -5,13 +5,13 @@ import re
 import shlex
 from pathlib import Path
 
-from benchmarks.cli.arguments import count, names
-from benchmarks.cli.messages import list_crashes, list_faults
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
 from benchmarks.study import Selection, built_in_studies, choose_each, load_studies
 from benchmarks.waiting import doing, say
+from ssdfo_bench.cli.arguments import count, names
+from ssdfo_bench.cli.messages import list_crashes, list_faults
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +76,7 @@ def _run_one(
     try:
         if summary.stored and not arguments.no_report:
             with doing("writing the report"):
-                from benchmarks.cli.report import report_store  # slow to import
+                from ssdfo_bench.cli.report import report_store  # slow to import
 
                 text = report_store(out)
             print(text, flush=True)

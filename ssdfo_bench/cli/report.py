@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from benchmarks.cli.arguments import names
-from benchmarks.cli.sources import read_sources
 from benchmarks.store.records import Folder
 from profiles import PARTS, ReportError, write_report
+from ssdfo_bench.cli.arguments import names
+from ssdfo_bench.sources import read_sources
 
 _PASSED_ON = (
     *("solvers", "tolerance", "score", "evaluation_cost", "families"),

@@ -3,10 +3,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from benchmarks.cli import main
 from benchmarks.problems import select
 from benchmarks.store import read_store
 from profiles import write_report
+from ssdfo_bench.cli import main
 
 ELSEWHERE = """Runs in MATLAB
 

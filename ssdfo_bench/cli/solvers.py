@@ -4,10 +4,10 @@ import argparse
 import shutil
 import textwrap
 
-from benchmarks.cli.arguments import names
-from benchmarks.cli.columns import aligned
 from benchmarks.waiting import doing
 from solvers.listing import Description, describe, describe_all
+from ssdfo_bench.cli.arguments import names
+from ssdfo_bench.cli.columns import aligned
 
 _ORIGINS = {
     "ssdfo": "this project's solver",

@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import optima
-from benchmarks.cli.arguments import count, names
-from benchmarks.cli.columns import aligned
-from benchmarks.cli.messages import list_crashes, list_faults
 from benchmarks.problems import catalogue, select
 from benchmarks.runner.session import run_study
 from benchmarks.store import Record, read_contents
 from benchmarks.study import ConfigError, Selection, choose, load_study
 from benchmarks.waiting import say
+from ssdfo_bench.cli.arguments import count, names
+from ssdfo_bench.cli.columns import aligned
+from ssdfo_bench.cli.messages import list_crashes, list_faults
 
 LOCAL_SOLVERS = ("SSDFO+", "L-BFGS-B")
 GLOBAL_SOLVER = "IPOP-CMA-ES"

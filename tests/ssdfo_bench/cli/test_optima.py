@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cli import main, optima
 from benchmarks.problems import catalogue
 from benchmarks.runner.session import Summary
+from ssdfo_bench.cli import main, optima
 
 SEARCH = ["optima", "small", "--problems", "ROSENBR", "--solvers", "SSDFO", "--jobs", "1"]
 
