@@ -12,6 +12,7 @@ from ssdfo.objective import Objective
 from ssdfo.options import LIMIT, NON_NEGATIVE, NUMBER, Options, build_options
 from ssdfo.paper.iteration import iterate as iterate_paper
 from ssdfo.paper.options import BasicOptions, PaperOptions
+from ssdfo.plus.check.judged import judged
 from ssdfo.plus.iteration import iterate as iterate_plus
 from ssdfo.plus.options import PlusOptions
 from ssdfo.run import Method, Run
@@ -19,8 +20,8 @@ from ssdfo.variables import Variables
 
 VARIANTS: dict[str, tuple[type[Options], Method]] = {
     "plus": (PlusOptions, iterate_plus),
-    "paper": (PaperOptions, iterate_paper),
-    "basic": (BasicOptions, iterate_paper),
+    "paper": (PaperOptions, judged(iterate_paper)),
+    "basic": (BasicOptions, judged(iterate_paper)),
 }
 ARGUMENTS = (  # noqa: SIM905
     "args variant maxfev maxtime ftarget callback workers bounds x_scale checkpoint"

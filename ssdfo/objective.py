@@ -21,6 +21,10 @@ BLOCK_FLOATS = 2**15  # points are made in blocks that fit in the processor's ca
 PARALLEL_POINTS = 64  # and go to workers in batches of whole blocks, of at least this many
 
 
+def _finite(x: Vector) -> bool:
+    return bool(x.dot(x) < math.inf or np.isfinite(x).all())  # the first is quicker, and the rule
+
+
 class Objective:
     """f as the solver sees it: NaN reads as +inf, and a limit raises `Stop`.
 
@@ -52,7 +56,6 @@ class Objective:
         self._ftarget = -math.inf if ftarget is None else ftarget
         self._f_limit = -math.inf
         self._x_limit = HUGE * max(1.0, float(np.abs(x0).max(initial=0)))
-        self._zeros = np.zeros(x0.size)
         self._block = self._batch = max(BLOCK_FLOATS // max(x0.size, 1), 1)
         if self._evaluator and self._evaluator.parallel:
             self._batch *= math.ceil(PARALLEL_POINTS / self._block)
@@ -86,13 +89,15 @@ class Objective:
 
     def __call__(self, x: Vector) -> float:
         x = self.inside(x)
-        if x.dot(self._zeros) != 0:  # the quickest test for NaN and inf
+        if not _finite(x):
             return math.inf
         f = self._map([x.copy()], lambda k: x.copy())[0]
         return f if f < self.ceiling else math.inf
 
     def sweep(self, x: Vector, indices: Indices, entries: Vector) -> Vector:
         """Return f at x with entry ``indices[k]`` set to ``entries[k]``, for each k."""
+        if not _finite(x):
+            return np.full(len(indices), math.inf)
         if not math.isfinite(entries.dot(entries)):
             entries = np.where(np.isfinite(entries), entries, x[indices])
         if self.box is not None:
@@ -116,10 +121,29 @@ class Objective:
         values = []
         for start in range(0, len(coefficients), self._batch):
             points = self.inside(x + self._product(coefficients[start:][: self._batch], basis))
-            if not math.isfinite(sum(points.dot(self._zeros).tolist())):
+            if not _finite(points.ravel()):
                 return np.full(len(coefficients), math.inf)
             values += self._map(points.copy(), points.__getitem__)
         return self._nan_as_inf(values)
+
+    def prefer(self, x: Vector) -> float:
+        """Evaluate x, and make it the best point also if it only ties."""
+        if (f := self(x)) == self.best_f:
+            self.best_x = self.inside(x).copy()
+        return f
+
+    @contextmanager
+    def aside(self, x: Vector) -> Iterator[bool]:
+        """Let x stand for the best point for a while, and say whether f has a value there."""
+        f = self(x)
+        kept = self.best_x, self.best_f
+        if f < math.inf:
+            self.best_x, self.best_f = self.inside(x).copy(), f
+        try:
+            yield f < math.inf
+        finally:
+            if kept[1] <= self.best_f:
+                self.best_x, self.best_f = kept
 
     def check_divergence(self, x: Vector) -> None:
         """Stop when the iterates run off to infinity, though f may fall only slowly."""

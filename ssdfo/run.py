@@ -8,7 +8,6 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ssdfo.base import Point
-from ssdfo.convergence import final_status
 from ssdfo.evaluator import Escaped
 from ssdfo.objective import Objective
 from ssdfo.options import Options
@@ -40,7 +39,7 @@ class Run:
                     raise Stop(Status.CONVERGED)
                 for point in method(self.objective, self.options):
                     self._after_iteration(point)
-                return self._result(final_status(self.objective))
+                return self._result(Status.CONVERGED)  # for any other end a method raises Stop
         except Stop as stop:
             return self._result(stop.status)
         except KeyboardInterrupt as interrupt:

@@ -1,15 +1,11 @@
-"""The variants of `ssdfo.minimize` under their names in the tables."""
+"""SSDFO+, as `ssdfo.minimize` runs it with its defaults."""
 
 from typing import Any
 
-from solvers.contract import Builtin, Function, Vector
-from ssdfo.driver import minimize
+import scipy.optimize
 
-PAPER = "Kimiaei, Neumaier and Faramarzi, New subspace method for unconstrained DFO (2022)"
-DEVIATIONS = (
-    "The paper's slips are read as docs/method.md lists them.",
-    "Stops by itself once no difference step gives progress; the paper runs on to nfmax.",
-)
+from solvers.contract import Bounds, Builtin, Function, Vector
+from ssdfo.driver import minimize
 
 
 def solve_plus(
@@ -18,20 +14,12 @@ def solve_plus(
     *,
     maxfev: int,
     seed: int,
+    bounds: Bounds | None = None,
     memory: int | None = None,
     poll: bool = True,
 ) -> Any:
-    return minimize(fun, x0, variant="plus", maxfev=maxfev, memory=memory, poll=poll)
-
-
-def solve_paper(
-    fun: Function, x0: Vector, *, maxfev: int, seed: int, memory: int = 10, subspace: bool = True
-) -> Any:
-    return minimize(fun, x0, variant="paper", maxfev=maxfev, memory=memory, subspace=subspace)
-
-
-def solve_basic(fun: Function, x0: Vector, *, maxfev: int, seed: int, memory: int = 10) -> Any:
-    return minimize(fun, x0, variant="basic", maxfev=maxfev, memory=memory)
+    box = None if bounds is None else scipy.optimize.Bounds(*bounds)
+    return minimize(fun, x0, maxfev=maxfev, bounds=box, memory=memory, poll=poll)
 
 
 SOLVERS = (
@@ -41,21 +29,5 @@ SOLVERS = (
         "ssdfo",
         "Scaled L-BFGS on fitted differences, with searches that use each gradient fully.",
         "This project; see docs/method.md",
-    ),
-    Builtin(
-        "SSDFO",
-        solve_paper,
-        "ssdfo",
-        "Algorithm 2: subspace or quasi-Newton directions and a Wolfe search, on differences.",
-        PAPER,
-        DEVIATIONS,
-    ),
-    Builtin(
-        "SSDFO-basic",
-        solve_basic,
-        "ssdfo",
-        "Algorithm 1, with the quasi-Newton direction (22) as its choice of direction.",
-        PAPER,
-        DEVIATIONS,
     ),
 )

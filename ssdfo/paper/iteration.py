@@ -7,15 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssdfo.base import Point
-from ssdfo.convergence import Progress
 from ssdfo.differences import forward_gradient
 from ssdfo.memory import Memory
 from ssdfo.objective import Objective
 from ssdfo.paper.directions import search_direction
 from ssdfo.paper.linesearch import heuristic_step, lower_threshold, wolfe_search
 from ssdfo.paper.options import BasicOptions, PaperOptions
+from ssdfo.paper.progress import Progress
 
 PATIENCE = 2  # fruitless iterations in a row that end a descent
+WANDERING = 10  # and those that only creep, or climb by a heuristic step and come back
 
 
 def iterate(objective: Objective, options: BasicOptions) -> Iterator[Point]:
@@ -28,9 +29,11 @@ def iterate(objective: Objective, options: BasicOptions) -> Iterator[Point]:
     steps = [options.step, *(h for k in (2, 4, 6) if (h := options.step * 10**k) < 0.1)]
     fruitless = 0
     for step in itertools.cycle(steps):
-        before = objective.best_f
+        before = objective.best_x, objective.best_f
         yield from descend(objective, options, step, progress)
-        fruitless = 0 if progress.made(before, objective.best_f) else fruitless + 1
+        fruitless = (
+            0 if progress.clear(before, (objective.best_x, objective.best_f)) else fruitless + 1
+        )
         if fruitless == len(steps):
             return
 
@@ -48,7 +51,8 @@ def descend(
     alpha = 1 / max(1.0, float(np.abs(point.gradient).max()))
     rho, sigma = options.rho, options.sigma
     idle = 0 if step == options.step else PATIENCE - 1  # a wider step must help at once
-    while idle < PATIENCE and point.gradient.any():
+    mark, wandered = (x, f), 0
+    while idle < PATIENCE and wandered < WANDERING and point.gradient.any():
         p = search_direction(memory, point.gradient, decrease, options.angle)  # §4.1
         tol = progress.negligible(point.f)
         trial = wolfe_search(objective, point, p, alpha, floor, rho, sigma, step, tol)
@@ -64,6 +68,7 @@ def descend(
             decrease = expected_decrease(decrease, point.f, f, paper)
         memory.add(x - point.x, new.gradient - point.gradient)  # §2.3
         idle = 0 if trial and progress.made(point.f, f) else idle + 1
+        mark, wandered = ((x, f), 0) if progress.clear(mark, (x, f)) else (mark, wandered + 1)
         point, alpha = new, 1.0
         if trial and f <= floor:  # f̄ was a guess: lower it, and go on with steps as long
             floor, alpha = lower_threshold(f), trial.alpha

@@ -1,98 +1,106 @@
 """Gradients by the cheapest differences that are accurate enough.
 
-There are three kinds. FinDiff (17) serves until `calibrate` is called, which measures the noise
-and the Hessian's diagonal. From then on each variable has its own step, and forward differences
-lose their first-order error. Central differences are the last resort, and the first under noise.
+FinDiff (17) serves until `calibrate` measures the Hessian's diagonal. From then on each variable
+has its own step, and forward differences lose their first-order error. After a survey they are
+taken along conjugate directions. Central differences are the last resort.
 """
+
+import math
 
 import numpy as np
 
-from ssdfo.base import EPS, Vector
-from ssdfo.differences import forward_gradient, one_sided
+from ssdfo.base import EPS, Indices, Matrix, Vector
 from ssdfo.objective import Objective
-from ssdfo.plus.noise import noise_level
+from ssdfo.plus.precision import TINY, Precision
+from ssdfo.plus.probes import Band, along_axes, fit_lines
+from ssdfo.plus.scale import Scale
 
-TINY = 1e-300
-NOISY = 1e-9  # the relative noise above which forward differences are too rough
+FORWARD = 4.0  # times √(noise/curvature): twice the best step, since its first-order error is known
+FIRST_STEP = 1e-6  # of the sizes, for central differences
+SHORTEST, LONGEST = 1e-13, 0.3  # of |x| and of the sizes: a step must change x, and be local
+CLEAR = 1e4  # times the noise: the second difference that a central step aims for
+
+
+def shortest_steps(x: Vector, sizes: Vector) -> Vector:
+    return SHORTEST * np.maximum(np.abs(x), EPS * sizes)
+
+
+def in_range(diagonal: Vector) -> Vector:
+    """Positive numbers whose inverses are numbers too."""
+    return np.fmin(np.fmax(diagonal, TINY), 1 / TINY)
 
 
 class Gradients:
     """Estimates gradients, and remembers what that has shown of f."""
 
-    def __init__(self, objective: Objective, noise: float | None) -> None:
+    def __init__(self, objective: Objective, scale: Scale, precision: Precision) -> None:
         self.diagonal: Vector | None = None  # of the Hessian, in absolute value
         self.central = False
-        self._objective, self._given = objective, noise
-        self._noise, self._noise_at = 0.0, 0.0
+        self.felt = np.zeros(scale.typical.size, bool)  # the variables that f has changed with
+        self._objective, self._scale, self._precision = objective, scale, precision
 
-    def noise(self, f: float) -> float:
-        """The error to expect in a value near f."""
-        # A measured noise is taken to shrink with f. If it does not, a search fails, and it is
-        # measured again.
-        shrunk = self._noise * min(1.0, abs(f) / self._noise_at) if self._noise_at else self._noise
-        return max(self._given or shrunk, EPS * abs(f), TINY)
-
-    def noisy(self, f: float) -> bool:
-        return self.noise(f) > NOISY * abs(f)
-
-    def __call__(self, x: Vector, f: float) -> Vector:
+    def __call__(self, x: Vector, f: float, variables: Indices) -> Vector:
+        """The gradient's entries for `variables`."""
         if self.diagonal is None:
-            return forward_gradient(self._objective, x, f)
+            return self._forward(x, f, variables, self._scale.steps(x)[variables])[0]
         if self.central:
-            return self._central(x, f, rounds=2)
-        h = _within_reach(4 * np.sqrt(self.noise(f) / self.diagonal), x)
-        quotients, taken = one_sided(self._objective, x, f, h)
-        return quotients - 0.5 * taken * self.diagonal
+            return self.calibrate(x, f, variables, rounds=2)
+        diagonal = self.diagonal[variables]
+        h = FORWARD * np.sqrt(self._precision.error(x, f, self.diagonal) / diagonal)
+        shortest, longest = self._limits(x, variables)
+        quotients, taken = self._forward(x, f, variables, np.clip(h, 100 * shortest, longest))
+        return quotients - 0.5 * taken * diagonal * self.felt[variables]
 
-    def calibrate(self, x: Vector, f: float, central: bool) -> Vector:
-        """Return a gradient as good as can be had, and choose the kind of the next ones."""
-        if self._given is None:
-            assumed = self.noise(f)
-            self._noise, self._noise_at = noise_level(self._objective, x, f), abs(f)
-            if self.noisy(f) and self.noise(f) > 3 * assumed:  # noise was taken for curvature
-                self.diagonal = None
-        self.central = central or self.noisy(f)
-        return self._central(x, f, rounds=4)
+    def conjugate(self, x: Vector, f: float, frame: Matrix) -> Vector:
+        """The slopes along rows of unit curvature; not finite where there is no room for them."""
+        h = np.full(len(frame), FORWARD * math.sqrt(self._precision.error(x, f, self.diagonal)))
+        h = np.minimum(h, LONGEST / (np.abs(frame) / self._scale(x)).max(axis=1))
+        if (box := self._objective.box) is not None:
+            h = np.where(box.room(x, frame) >= h, h, -h)
+            if (box.room(x, h[:, None] * frame) < 1).any():
+                return np.full(len(frame), np.nan)
+        rises = self._objective.span(x, np.diag(h), frame) - f
+        return rises / h - 0.5 * h * (rises != 0)
 
-    def _central(self, x: Vector, f: float, rounds: int) -> Vector:
-        """Seek steps whose second differences stand just clear of the noise.
-
-        That test (Gill, Murray, Saunders, Wright 1983) does not depend on a variable's units.
-        Only the variables whose step was far off are probed again.
-        """
-        noise = self.noise(f)
-        signal = np.cbrt(max(abs(f), noise) / noise)
-        wanted = noise * min(max(signal, 10), 1e4)
+    def calibrate(self, x: Vector, f: float, variables: Indices, rounds: int = 4) -> Vector:
+        """Measure the diagonal, and return the gradient's entries by central differences."""
+        noise = self._precision.error(x, f, self.diagonal)
+        signal = max(np.cbrt(abs(f) / noise), 10)
+        wanted = noise * min(signal, CLEAR)
         if self.diagonal is None:
-            h = np.maximum(np.abs(x), 1) * max(1e-6, 1 / (6 * max(signal, 10)))
+            h = self._scale(x)[variables] * max(FIRST_STEP, 1 / (6 * signal))
+            diagonal = noise / (FIRST_STEP * self._scale(x)) ** 2
         else:
-            h = _within_reach(np.sqrt(wanted / self.diagonal), x)
-        gradient, diagonal, todo = np.empty(x.size), np.empty(x.size), np.arange(x.size)
-        for _ in range(rounds):
-            here = x[todo]
-            step = (here + h[todo]) - here
-            values = self._objective.sweep(x, np.tile(todo, 2), np.append(here + step, here - step))
-            ahead, behind = values.reshape(2, -1) - f
-            gradient[todo] = _best_quotient(ahead, behind, step)
-            second = np.abs(ahead + behind)
-            second[~np.isfinite(second)] = 1e4 * wanted + abs(f)  # the domain ends: step shorter
-            diagonal[todo] = np.clip(np.maximum(second, noise) / step**2, TINY, 1 / TINY)
-            h[todo] = _within_reach(np.sqrt(wanted / diagonal[todo]), here)
-            short = (second < 4 * noise) & (h[todo] > 2 * step)
-            long = (second > max(100 * wanted, 1e-4 * abs(f))) & (h[todo] < step / 10)
-            todo = todo[short | long]
-            if not todo.size:
-                break
-        self.diagonal = diagonal
-        return gradient
+            h, diagonal = np.sqrt(wanted / self.diagonal[variables]), self.diagonal.copy()
+        band = Band(4 * noise, wanted, max(100 * wanted, abs(f) / CLEAR))
+        probe = along_axes(self._objective, x, f, variables)
+        lines = fit_lines(probe, h, *self._limits(x, variables), band, rounds)
+        bends = np.where(np.isfinite(lines.bends), np.abs(lines.bends), band.most)
+        diagonal[variables] = np.maximum(bends, noise) / lines.steps / lines.steps
+        self.diagonal = in_range(diagonal)
+        self.felt[variables] |= (lines.slopes != 0) | (lines.bends != 0)
+        return lines.slopes
 
+    def _limits(self, x: Vector, variables: Indices) -> tuple[Vector, Vector]:
+        sizes = self._scale(x)[variables]
+        return shortest_steps(x[variables], sizes), LONGEST * sizes
 
-def _within_reach(h: Vector, x: Vector) -> Vector:
-    """Keep steps long enough to change x, and short enough to be local."""
-    return np.clip(h, np.maximum(1e-11 * np.abs(x), 1e-20), 0.3 * np.maximum(np.abs(x), 1))
-
-
-def _best_quotient(ahead: Vector, behind: Vector, step: Vector) -> Vector:
-    """The central quotient; where that is not finite, a one-sided one, or else 0."""
-    quotients = [(ahead - behind) / (2 * step), ahead / step, -behind / step]
-    return np.select([np.isfinite(q) for q in quotients], quotients, 0.0)
+    def _forward(self, x: Vector, f: float, variables: Indices, h: Vector) -> tuple[Vector, Vector]:
+        """The quotients, and the steps really taken. A step turns round at a bound or a wall."""
+        objective, here = self._objective, x[variables]
+        ahead, behind = here + h, here - h
+        if objective.box is not None:
+            sides = objective.box.lower[variables], objective.box.upper[variables]
+            ahead, behind = ahead.clip(*sides), behind.clip(*sides)
+            turn = 2 * np.abs(ahead - here) < np.abs(behind - here)
+            ahead, behind = np.where(turn, behind, ahead), np.where(turn, ahead, behind)
+        values = objective.sweep(x, variables, ahead)
+        if not math.isfinite(values.sum()):
+            failed = np.flatnonzero(np.isinf(values) & (behind != here))
+            ahead[failed] = behind[failed]
+            values[failed] = objective.sweep(x, variables[failed], ahead[failed])
+        taken = ahead - here  # rounding makes this differ from h
+        quotients = (values - f) / taken
+        quotients[~np.isfinite(quotients)] = 0.0
+        self.felt[variables] |= quotients != 0
+        return quotients, taken

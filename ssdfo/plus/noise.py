@@ -10,20 +10,34 @@ NODES = np.array([-1, -0.73, -0.41, -0.17, 0.02, 0.23, 0.56, 0.81, 1.07])
 _CUBICS = np.vander(NODES, 4)
 _RESIDUAL = np.eye(NODES.size) - _CUBICS @ np.linalg.pinv(_CUBICS)
 GOLDEN_ANGLE = 2.399963
+LENGTHS = 1e-9 * 30.0 ** np.arange(6)  # of the line, as shares of |x|
+WALL = 1e4  # neighbours that agree this much better than the fit show a wall, and no noise
 
 
-def noise_level(objective: Objective, x: Vector, f: float) -> float:
+def generic(n: int, which: int = 0) -> Vector:
+    """A fixed vector with entries of size ½ to 1, in a direction that no symmetry favours."""
+    waves = np.cos(GOLDEN_ANGLE * (np.arange(1.0, n + 1) + which * n) ** 2)
+    return 0.5 * (np.sign(waves) + waves)
+
+
+def noise_level(objective: Objective, x: Vector, f: float, sizes: Vector) -> float:
     """The standard deviation of what a cubic cannot fit along a short line through x.
 
     The line grows until the values differ. The result is 0 where nothing can be said.
     """
-    sizes = np.abs(x) if x.all() else np.maximum(np.abs(x), 1e-3)
-    direction = np.cos(GOLDEN_ANGLE * np.arange(1, x.size + 1)) * sizes
-    for length in 1e-9 * 30.0 ** np.arange(6):
-        rises = objective.span(x, length * NODES[:, None], direction[None]) - f
+    direction = generic(x.size) * sizes
+    for length in LENGTHS:
+        centre, step = x, length * direction
+        if (box := objective.box) is not None:  # move the line inside, since a bend is no noise
+            step = np.sign(step) * np.minimum(np.abs(step), (box.upper - box.lower) / 3)
+            margin = NODES[-1] * np.abs(step)
+            centre = np.clip(x, box.lower + margin, box.upper - margin)
+        rises = objective.span(centre, NODES[:, None], step[None]) - f
         if not np.isfinite(rises).all():
             return 0.0
         if np.unique(rises).size >= 5:
             break
     residual = _RESIDUAL @ (rises - rises[0])
-    return float(np.sqrt(residual @ residual / (NODES.size - 4)))
+    level = float(np.sqrt(residual @ residual / (NODES.size - 4)))
+    gaps = np.abs(np.diff(rises))
+    return level if (gaps[gaps > 0] > level / WALL).all() else 0.0

@@ -15,7 +15,7 @@ class PlusOptions(Options):
 
     def pairs(self, n: int) -> int:
         """Pairs cost no evaluations, so keep as many as fit in 64 MB and a fast iteration."""
-        return self.memory or max(20, min(2 * n, 1000, 4_000_000 // n))
+        return self.memory or max(20, min(max(2 * n, 60), 1000, 4_000_000 // n))
 
 
 @dataclass(frozen=True)

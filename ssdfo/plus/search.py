@@ -17,6 +17,12 @@ class Accuracy(NamedTuple):
     share: float  # go on while a further trial promises this share of what is at stake
     negligible: float  # a decrease that is not worth an evaluation
     shortest: float = 0.0  # a step size below which the slope means nothing
+    longest: float = math.inf  # and one beyond which the bounds hold every variable
+
+
+def search_share(n: int) -> float:
+    """The share for `Accuracy` where the next gradient costs n evaluations. Tuned."""
+    return min(0.3, 3 / n**2)
 
 
 def stake(gain: float, f: float) -> float:
@@ -33,7 +39,9 @@ def value_search(
     """Return the best step size along p and f there; (0, f) if no step satisfies (24)."""
     line = _Line(f, slope)
     trial: float | None = float(alpha) if -math.inf < slope < 0 else None
-    while trial and trial not in line.steps and len(line.steps) <= MOST_TRIALS:
+    while trial and len(line.steps) <= MOST_TRIALS:
+        if (trial := min(trial, end.longest)) in line.steps:
+            break
         line.add(trial, objective(x + trial * p))
         trial = line.refine(end) if line.best else line.backtrack(end)
     return line.steps[line.best], line.values[line.best]

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.linalg.lapack import dsyev
 
 from ssdfo.base import SQRT_EPS, Indices, Matrix, Vector, norm
-from ssdfo.memory import Memory
 from ssdfo.objective import Objective
 from ssdfo.plus.search import Accuracy, stake, value_search
 
@@ -45,10 +44,10 @@ def similar_groups(values: Vector, most: int) -> list[Indices]:
     return [order[start:end] for _, start, _, end in heap]
 
 
-def subspace_basis(p: Vector, memory: Memory, grouped: bool) -> Matrix:
-    """Orthonormal rows that span p, in pieces, and the last two steps."""
+def subspace_basis(p: Vector, steps: Matrix, grouped: bool) -> Matrix:
+    """Orthonormal rows that span p, in pieces, and the last `steps`."""
     size = int(min(16, 0.7 * math.sqrt(p.size)))  # so that a model costs about n/4 evaluations
-    steps = memory.S[memory.order[::-1][: min(2, size // 2)]]
+    steps = steps[: size // 2]
     basis, count = np.zeros((size, p.size)), 0
     for group in similar_groups(np.cbrt(p), size - len(steps) if grouped else 1):
         piece = p[group]
@@ -69,6 +68,7 @@ def minimize_in_subspace(
     length: float,
     f_before: float,
     negligible: float,
+    size: float = 1.0,
 ) -> tuple[Vector, float]:
     """Go on from a line search that came `length` far, from `f_before` to f at x.
 
@@ -87,11 +87,11 @@ def minimize_in_subspace(
         alpha, f_new = value_search(objective, x, f, p, float(slopes @ z), first, accuracy)
         if not alpha:
             break
-        x, f, gain = x + alpha * p, f_new, f - f_new
+        x, f, gain = objective.inside(x + alpha * p), f_new, f - f_new
         worthwhile = min(0.5, 8 * ((k + 3) / n) ** 2) * stake(f_before - f, f)
         if gain <= worthwhile or objective.nfev + k > budget:
             break
-        h = 4 * SQRT_EPS * max(1.0, norm(x) / math.sqrt(n))
+        h = 4 * SQRT_EPS * size
         hessian = (axes * curvatures).dot(axes.T)
         new = (
             objective.span(x, h * _stencil(k)[0][:k], basis) - f

@@ -83,7 +83,7 @@ def test_no_work_on_the_front_or_on_ssdfo_plus_makes_a_competitor_stale(monkeypa
 
     monkeypatch.setattr(fingerprint, "first_party", edited)
     stale = {module for module in modules if builtin_digest(module) != before[module]}
-    assert stale == {"solvers.wrapped.ssdfo"}
+    assert stale == {"solvers.wrapped.ssdfo", "solvers.wrapped.ssdfo_paper"}
 
 
 def test_a_name_is_only_a_type_if_nothing_but_signatures_uses_it():

@@ -1,5 +1,7 @@
 """The parts of SSDFO+ against dense algebra and known functions, and what they add up to."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,8 +15,9 @@ from ssdfo.bfgs import bfgs_direction
 from ssdfo.memory import Memory
 from ssdfo.objective import Objective
 from ssdfo.plus.curvature import Curvature
-from ssdfo.plus.gradients import Gradients
+from ssdfo.plus.model import Model
 from ssdfo.plus.noise import noise_level
+from ssdfo.plus.options import Ingredients, PlusOptions
 from ssdfo.plus.search import Accuracy, value_search
 from ssdfo.plus.subspace import minimize_in_subspace, sampled_model, similar_groups, subspace_basis
 
@@ -45,10 +48,10 @@ def test_the_direction_is_that_of_dense_bfgs_updates(rng, count):
 def test_a_separable_quadratic_gets_newtons_direction_after_two_steps():
     rng, d = np.random.default_rng(0), np.logspace(0, 6, 50)
     points = [Point(x, 0.5 * d @ x**2, d * x) for x in rng.normal(size=(3, 50))]
-    curvature = Curvature(50, 5)
-    curvature.learn(*points[:2], None)
-    curvature.learn(*points[1:], None)
-    np.testing.assert_allclose(curvature.direction(points[2].gradient, None), -points[2].x)
+    curvature = Curvature(np.ones(50), 5)
+    for old, new in pairwise(points):
+        curvature.learn(new.x - old.x, new.gradient - old.gradient)
+    np.testing.assert_allclose(curvature.direction(points[2].gradient), -points[2].x)
 
 
 @pytest.mark.parametrize(
@@ -94,10 +97,8 @@ def test_groups_are_the_clusters_of_the_values(rng, count):
 
 @given(generators)
 def test_the_basis_is_orthonormal_and_spans_the_direction_and_the_last_step(rng):
-    memory, (p, *steps) = Memory(100, 3), rng.normal(size=(6, 100))
-    for s in steps:
-        memory.store(s, s)
-    basis = subspace_basis(p, memory, grouped=True)
+    p, steps = rng.normal(size=100), rng.normal(size=(2, 100))
+    basis = subspace_basis(p, steps, grouped=True)
     np.testing.assert_allclose(basis @ basis.T, np.eye(7), atol=1e-12)
     for v in (p, steps[-1]):
         np.testing.assert_allclose(basis @ v @ basis, v, atol=1e-10)
@@ -118,23 +119,23 @@ def test_the_subspace_stage_solves_a_quadratic(rng):
 def test_random_noise_is_measured(level):
     rng, x = np.random.default_rng(0), np.array([0.3, 0.0, -2.0])
     objective = Objective(lambda y: rosen(y) + level * rng.normal(), x)
-    estimates = np.array([noise_level(objective, x, rosen(x)) for _ in range(100)])
+    estimates = np.array([noise_level(objective, x, rosen(x), np.ones(3)) for _ in range(100)])
     assert np.sqrt(np.mean(estimates**2)) == pytest.approx(level, rel=0.1)
 
 
 def test_rounding_is_measured_as_noise_of_a_uniform_error():
     points = np.random.default_rng(0).uniform(-2, 2, (100, 3))
     objective = Objective(lambda y: round(rosen(y), 3), points[0])
-    estimates = np.array([noise_level(objective, x, objective(x)) for x in points])
+    estimates = np.array([noise_level(objective, x, objective(x), abs(x)) for x in points])
     assert np.median(estimates) == pytest.approx(1e-3 / 12**0.5, rel=0.3)
 
 
 def test_fitted_steps_do_not_depend_on_the_units_of_the_variables():
     units, z = np.array([1e-9, 1, 1e-5, 1e6]), np.array([0.5, -0.7, 1.3, 0.9])
-    gradients = Gradients(Objective(lambda x: rosen(x / units), z * units), None)
-    central = gradients.calibrate(z * units, rosen(z), central=False)
-    for estimate in (central, gradients(z * units, rosen(z))):
-        np.testing.assert_allclose(estimate * units, rosen_der(z), rtol=1e-6)
+    objective = Objective(lambda x: rosen(x / units), z * units)
+    f, model = objective.start(), Model(objective, PlusOptions(), Ingredients())
+    for point in (model.calibrated(z * units, f), model.point(z * units, f)):
+        np.testing.assert_allclose(point.gradient * units, rosen_der(z), rtol=1e-6)
 
 
 @pytest.mark.parametrize("given_level", [None, 1e-4])

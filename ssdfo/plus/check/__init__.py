@@ -1,0 +1,1 @@
+"""The check of a point where the descent has ended: is it a minimum, and if not, why?"""

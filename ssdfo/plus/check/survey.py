@@ -1,0 +1,186 @@
+"""A measured model of f in every direction around the best point, and the step that it advises."""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdfo.base import Indices, Matrix, Vector
+from ssdfo.plus.check.face import ROOM, leave_bounds
+from ssdfo.plus.check.hessian import Quadratic, krylov, whole
+from ssdfo.plus.frame import Frame
+from ssdfo.plus.gradients import LONGEST, in_range, shortest_steps
+from ssdfo.plus.model import Model
+from ssdfo.plus.noise import generic
+from ssdfo.plus.precision import TINY
+from ssdfo.plus.probes import Band, Lines, along_axes, along_rows, fit_lines
+from ssdfo.plus.search import Accuracy, value_search
+
+CLEAR = 1e4  # times the error in f: the second difference that a probe aims for
+LEAST_CLEAR = 100  # and the least that it settles for, in a noisy f
+SLACK = 300  # the factor by which it may miss its aim
+ROUNDS = 10  # of fitting a step; enough to corner a jump
+SOFT = 3e-3  # a curvature this far below the expected one may be an error of the differences
+FLOOR = 1e-6  # the least curvature that one survey can tell from 0
+RESURVEYS = 3  # of the soft directions, each with steps up to 1/√FLOOR times as long
+NEAR = 0.03  # of the probes' length: there a kink stands 1/NEAR times above a parabola
+STEEP = 1e6  # times the least change in f: a jump that is a wall, and no rounding
+AGREES = 0.1  # the share by which a gain may differ from the model's promise
+BROKEN = 100  # times what is negligible: a promise that f must keep
+ALWAYS_WHOLE, NEVER_WHOLE = 20, 200  # variables; between them the Hessian is whole if it is cheap
+EFFORT = 0.3  # of the evaluations so far: what a survey of many variables may cost
+PRODUCTS = 8, 50  # the limits of that effort for a Krylov subspace
+
+
+class Ground(Enum):
+    """What f is like around a point."""
+
+    REGULAR = auto()  # it agrees with a convex quadratic
+    DEGENERATE = auto()  # it has no slope, but is no convex quadratic either
+    UNRESOLVED = auto()  # it has a slope that no step could use
+    KINK = auto()
+    WALL = auto()
+
+
+class Finding(NamedTuple):
+    ground: Ground
+    jump: float = 0.0  # the height of a wall
+    level: Indices = np.arange(0)  # the variables whose whole size changes f less than a probe
+
+
+class Survey:
+    """One look around the best point. It leaves the diagonal and the frame that it finds."""
+
+    def __init__(self, model: Model, closeness: float = 1.0) -> None:
+        self.model, self.objective, self.precision = model, model.objective, model.precision
+        x, f = self.x, self.f = self.objective.best_x, self.objective.best_f
+        self.sizes, self.diagonal, self.free = (
+            model.scale(x),
+            model.diagonal(x, f).copy(),
+            model.every,
+        )
+        error = self.error = self.precision.error(x, f, self.diagonal)
+        wanted = min(closeness * CLEAR * error, (self.precision.f0 - f or math.inf) / LEAST_CLEAR)
+        wanted = max(wanted, LEAST_CLEAR * error)
+        self.band = Band(max(wanted / SLACK, 0.3 * LEAST_CLEAR * error), wanted, wanted * SLACK)
+        self.unit = math.sqrt(wanted)  # the probe's length where the curvature is 1
+
+    def run(self) -> Finding:
+        objective, box = self.objective, self.objective.box
+        if box is not None:
+            h = np.minimum(self.unit / np.sqrt(self.diagonal), LONGEST * self.sizes / ROOM)
+            h = np.maximum(h, shortest_steps(self.x, self.sizes))
+            self.x, self.f, self.free = leave_bounds(
+                objective, box, h, self.band.wanted, self.error
+            )
+        if not (k := self.free.size):
+            return Finding(Ground.REGULAR)
+        rows = None
+        if k <= ALWAYS_WHOLE or (k <= NEVER_WHOLE and k * k / 2 <= EFFORT * objective.nfev):
+            rows = self.model.conjugate_frame(self.free, self.diagonal).rows
+        lines = self._fit_axes() if rows is None else self._fit_rows(rows)
+        if jump := float(lines.jumps.max()):
+            return Finding(Ground.WALL if jump >= STEEP * lines.finest else Ground.KINK, jump)
+        if self._kinked(rows, lines):
+            return Finding(Ground.KINK)
+        if (quadratic := self._quadratic(rows, lines)) is None:
+            return Finding(Ground.WALL, math.inf)
+        if rows is not None:
+            units = np.sqrt(np.maximum(np.abs(quadratic.curvatures), SOFT))
+            self.model.frame = Frame(quadratic.axes / units[:, None], self.free)
+            self.diagonal[self.free] = self.model.frame.diagonal(self.diagonal)
+        self.model.gradients.diagonal = self.diagonal = in_range(self.diagonal)
+        level = self.free[(self.diagonal * self.sizes**2)[self.free] < self.band.wanted]
+        ground = self._step(quadratic)
+        return Finding(ground, level=level)
+
+    def _quadratic(self, rows: Matrix | None, lines: Lines) -> Quadratic | None:
+        objective, x, f, least = self.objective, self.x, self.f, self.band.least
+        if rows is None:
+            bends = np.maximum(np.abs(lines.bends), self.error)
+            self.diagonal[self.free] = bends / lines.steps / lines.steps
+            most = int(np.clip(EFFORT * objective.nfev / self.free.size, *PRODUCTS))
+            quadratic = krylov(objective, x, f, self.free, lines, most, least)
+        else:
+            quadratic = whole(objective, x, f, rows, lines, len(rows), least)
+        for _ in range(RESURVEYS):
+            if quadratic is None:
+                break
+            roomy = self._longest(quadratic.axes) > ROOM * self.unit
+            if not (soft := (np.abs(quadratic.curvatures) < SOFT) & roomy).any():
+                break
+            quadratic = self._stretched(quadratic, np.argsort(~soft, kind="stable"), soft.sum())
+        return quadratic
+
+    def _stretched(self, quadratic: Quadratic, order: Indices, soft: int) -> Quadratic | None:
+        """Measure the first `soft` axes again, with the longer steps that they need."""
+        curvatures = quadratic.curvatures[order]
+        units = np.sqrt(np.maximum(np.abs(curvatures), FLOOR))
+        rows = quadratic.axes[order] / units[:, None]
+        steps, slopes = np.minimum(self.unit, self._longest(rows)), quadratic.slopes[order] / units
+        bends = curvatures * (steps / units) ** 2
+        fresh = self._fit_rows(rows[:soft])
+        steps[:soft], slopes[:soft], bends[:soft] = fresh.steps, fresh.slopes, fresh.bends
+        lines = fresh._replace(steps=steps, slopes=slopes, bends=bends)
+        return whole(self.objective, self.x, self.f, rows, lines, soft, self.band.least)
+
+    def _fit_axes(self) -> Lines:
+        x, box, free = self.x, self.objective.box, self.free
+        longest = LONGEST * self.sizes
+        if box is not None:
+            longest = np.minimum(longest, np.minimum(x - box.lower, box.upper - x))
+        h, shortest = self.unit / np.sqrt(self.diagonal), shortest_steps(x, self.sizes)
+        probe = along_axes(self.objective, x, self.f, free)
+        return fit_lines(probe, h[free], shortest[free], longest[free], self.band, ROUNDS)
+
+    def _fit_rows(self, rows: Matrix) -> Lines:
+        longest = self._longest(rows)
+        shortest = np.minimum(
+            1 / (np.abs(rows) / shortest_steps(self.x, self.sizes)).max(1), longest
+        )
+        probe = along_rows(self.objective, self.x, self.f, rows)
+        return fit_lines(probe, np.full(len(rows), self.unit), shortest, longest, self.band, ROUNDS)
+
+    def _longest(self, rows: Matrix) -> Vector:
+        longest = LONGEST / (np.abs(rows) / self.sizes).max(axis=1)
+        if (box := self.objective.box) is None:
+            return longest
+        return np.minimum(longest, np.minimum(box.room(self.x, rows), box.room(self.x, -rows)))
+
+    def _kinked(self, rows: Matrix | None, lines: Lines) -> bool:
+        """Whether f rises, well inside the probes, by more than their parabolas allow."""
+        bends = np.maximum(np.abs(lines.bends), self.band.least)
+        t = NEAR / len(bends)
+        z, step = t * generic(len(bends)) * lines.steps, np.zeros(self.x.size)
+        if rows is None:
+            step[self.free] = z
+        else:
+            step = z @ rows
+        allowed = (t * np.sqrt(bends).sum()) ** 2 / 2
+        allowed += max(10 * self.error, NEAR * t * float(np.median(bends)))
+        ahead = self.objective(self.x + step) - self.f
+        if abs(ahead - z @ lines.slopes) <= allowed:
+            return False
+        return abs(ahead + self.objective(self.x - step) - self.f) / 2 > allowed
+
+    def _step(self, quadratic: Quadratic) -> Ground:
+        """Search along Newton's step, turned downhill at a saddle, and see whether f agrees."""
+        axes, slopes, curvatures = quadratic
+        z, convex = -slopes / np.maximum(np.abs(curvatures), SOFT), curvatures.min() > -SOFT
+        promise, negligible = -0.5 * float(slopes @ z), self.precision.negligible(self.f)
+        if convex and promise <= self.precision.noise(self.f):
+            return Ground.REGULAR
+        z = np.where(curvatures > -SOFT, z, np.copysign(np.maximum(np.abs(z), 10 * self.unit), z))
+        p, slope = z @ axes, float(slopes @ z) - TINY
+        first = min(1.0, float(1 / (np.abs(p) / self.sizes).max()))
+        end = Accuracy(AGREES**3, negligible)
+        gain = self.f - value_search(self.objective, self.x, self.f, p, slope, first, end)[1]
+        if convex and abs(gain - promise) <= max(AGREES * promise, negligible):
+            return Ground.REGULAR
+        kept = self.precision.settled((promise - gain) / BROKEN, self.f - gain, p / BROKEN, self.x)
+        return (
+            Ground.DEGENERATE
+            if kept or (self.objective.box is not None and self.objective.box.room(self.x, p) < 1)
+            else Ground.UNRESOLVED
+        )

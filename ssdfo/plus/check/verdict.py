@@ -1,0 +1,107 @@
+"""From the evidence at the best point to a status, or to lower ground."""
+
+import math
+
+import numpy as np
+
+from ssdfo.base import Indices
+from ssdfo.plus.check.kinks import cross_kinks
+from ssdfo.plus.check.plateau import on_plateau
+from ssdfo.plus.check.poll import MARGIN, poll
+from ssdfo.plus.check.survey import Finding, Ground, Survey
+from ssdfo.plus.model import Model
+from ssdfo.status import Status
+
+LEFT = 1e-2  # of its gain: the most that Newton's step leaves where f agreed with the model
+CLOSER = 1e-2  # of the usual second differences, for a second survey of a curved valley
+RUNAWAY = 1e3  # times its size at the start: a variable that may be on its way to infinity
+
+STATUS = {
+    Ground.REGULAR: Status.CONVERGED,
+    Ground.DEGENERATE: Status.CONVERGED,
+    Ground.UNRESOLVED: Status.STALLED,
+    Ground.KINK: Status.KINK,
+    Ground.WALL: Status.BLOCKED,
+}
+
+
+class Check:
+    """After a verdict, `exact` says that f agreed with a convex model.
+
+    `doubtful` says that the point is neither such a minimum nor a perfect fit.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.objective, self.precision = model, model.objective, model.precision
+        self.exact = self.doubtful = False
+        self._finding = Finding(Ground.REGULAR)
+
+    def verdict(self, surveyed: bool = False) -> Status | None:
+        """None means that the best point has moved to lower ground. Call it while exploring."""
+        if not surveyed and self._moved_by_survey():
+            return None
+        model, ground, self.exact = self.model, self._finding.ground, False
+        if ground is Ground.KINK and cross_kinks(model):
+            ground = Ground.DEGENERATE
+        x, f = self.objective.best_x, self.objective.best_f
+        perfect, negligible = self.precision.perfect(f), MARGIN * self.precision.negligible(f)
+        if perfect and ground is Ground.UNRESOLVED:  # the slope is that of rounding errors
+            ground = Ground.DEGENERATE
+        level = self._level(perfect and ground is Ground.REGULAR, negligible)
+        plateau = self._plateau(level, negligible) and not (perfect and f < self.precision.f0)
+        if self.objective.best_f < f - negligible:
+            model.restart()
+            return None
+        runaway = ground is Ground.DEGENERATE and (np.abs(x) > RUNAWAY * model.scale.typical).any()
+        status = Status.PLATEAU if plateau or (runaway and not perfect) else STATUS[ground]
+        regular = ground is Ground.REGULAR and not plateau
+        self.doubtful = model.options.poll and not (regular or perfect or f == self.precision.f0)
+        return status
+
+    def survey(self, closeness: float = 1.0) -> Finding:
+        self._finding = Survey(self.model, closeness).run()
+        if self._finding.ground is Ground.WALL:
+            ceiling = self.objective.best_f + self._finding.jump / 2
+            self.objective.ceiling = min(self.objective.ceiling, ceiling)
+        return self._finding
+
+    def _moved_by_survey(self) -> bool:
+        """Survey, and once more if the noise or the length of the probes may have misled."""
+        objective, model = self.objective, self.model
+        x, f = objective.best_x, objective.best_f
+
+        def moved() -> bool:
+            self.exact = self._finding.ground is Ground.REGULAR
+            left, y, low = LEFT if self.exact else 1.0, objective.best_x, objective.best_f
+            return not self.precision.settled(left * (f - low), low, math.sqrt(left) * (y - x), y)
+
+        ground = self.survey().ground
+        smooth = ground not in (Ground.KINK, Ground.WALL)
+        if ground is Ground.REGULAR or (smooth and moved()):
+            return moved()
+        if model.measure_noise(x, f):
+            self.survey()
+        elif smooth and not self.precision.perfect(f):
+            closer = self.survey(CLOSER)
+            if closer.ground is Ground.REGULAR:  # but not at the usual distance
+                self._finding = closer._replace(ground=Ground.DEGENERATE)
+        return self._finding.ground is not Ground.KINK and moved()
+
+    def _level(self, certain: bool, negligible: float) -> Indices:
+        """The variables with which f may not change. The poll shows them, if there is one."""
+        model, x, f = self.model, self.objective.best_x, self.objective.best_f
+        if model.options.poll and not certain:
+            return poll(model, negligible, model.diagonal(x, f))
+        return self._finding.level
+
+    def _plateau(self, level: Indices, negligible: float) -> bool:
+        """Whether f has never changed, or no longer does with one of the `level` variables."""
+        model, objective = self.model, self.objective
+        x, f, felt = objective.best_x, objective.best_f, model.gradients.felt
+        if not model.options.poll:
+            return bool(felt[level].any() or (level.size == x.size and f == self.precision.f0))
+        found = []
+        for i in level:
+            if objective.best_f >= f - negligible:
+                found.append(on_plateau(objective, i, model.scale(x)[i], negligible))
+        return any(found) or found.count(None) == x.size
