@@ -104,6 +104,8 @@ def locate(reference: str, base: Path) -> UserFunction:
     place, function = place.strip(), function.strip()
     if _is_file(place) and _is_dotted(function):
         return _in_file((base / Path(place).expanduser()).resolve(), function)
+    if place.endswith(".m") and (base / place).is_file():
+        raise SolverError(f"a .m file holds one solver, so name it as just {place}")
     if not (_is_dotted(place) and _is_dotted(function)):
         raise SolverError(f"{reference!r} is neither file.py:function nor module:function")
     base = base.resolve()

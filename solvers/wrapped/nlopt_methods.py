@@ -1,6 +1,7 @@
 """Four local derivative-free methods of NLopt."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -77,34 +78,22 @@ def newuoa(
     return _minimize(fun, x0, "LN_NEWUOA", seed, _radius(x0, step), accuracy)
 
 
-@boxed
-@relayed
-def bobyqa(
-    fun: Relay,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-    step: float | None = None,
-) -> Vector | None:
-    return _minimize(fun, x0, "LN_BOBYQA", seed, step, accuracy, bounds)
+def _with_bounds(algorithm: str) -> Callable[..., Vector | None]:
+    @boxed
+    @relayed
+    def solve(
+        fun: Relay,
+        x0: Vector,
+        *,
+        maxfev: int,
+        seed: int,
+        bounds: Bounds | None = None,
+        accuracy: float | None = None,
+        step: float | None = None,
+    ) -> Vector | None:
+        return _minimize(fun, x0, algorithm, seed, step, accuracy, bounds)
 
-
-@boxed
-@relayed
-def sbplx(
-    fun: Relay,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-    step: float | None = None,
-) -> Vector | None:
-    return _minimize(fun, x0, "LN_SBPLX", seed, step, accuracy, bounds)
+    return solve
 
 
 @relayed
@@ -136,7 +125,7 @@ SOLVERS = (
     ),
     Builtin(
         name="BOBYQA",
-        solve=bobyqa,
+        solve=_with_bounds("LN_BOBYQA"),
         origin="original",
         summary="NEWUOA's successor for bounds",
         source="Powell (2009), in NLopt",
@@ -145,7 +134,7 @@ SOLVERS = (
     ),
     Builtin(
         name="SBPLX",
-        solve=sbplx,
+        solve=_with_bounds("LN_SBPLX"),
         origin="original",
         summary="Nelder–Mead on a sequence of small subspaces",
         source="Rowan's Subplex (1990), as Johnson wrote it for NLopt",

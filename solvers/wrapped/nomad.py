@@ -112,48 +112,21 @@ def _minimize(fun: Relay, x0: Vector, seed: int, *settings: str) -> Vector | Non
     return np.array(best) if (best := result["x_single_best"]) else None
 
 
-@boxed
-@relayed
-def nomad(
-    fun: Relay,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-) -> Vector | None:
-    return _minimize(fun, x0, seed, *_limits(maxfev, bounds, accuracy))
+def _with(*settings: str) -> Callable[..., Vector | None]:
+    @boxed
+    @relayed
+    def solve(
+        fun: Relay,
+        x0: Vector,
+        *,
+        maxfev: int,
+        seed: int,
+        bounds: Bounds | None = None,
+        accuracy: float | None = None,
+    ) -> Vector | None:
+        return _minimize(fun, x0, seed, *_limits(maxfev, bounds, accuracy), *settings)
 
-
-@boxed
-@relayed
-def nomad1(
-    fun: Relay,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-) -> Vector | None:
-    limits = _limits(maxfev, bounds, accuracy)
-    return _minimize(fun, x0, seed, *limits, *_WITHOUT_MODELS, "NM_SEARCH no")
-
-
-@boxed
-@relayed
-def nomad2(
-    fun: Relay,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-) -> Vector | None:
-    limits = _limits(maxfev, bounds, accuracy)
-    return _minimize(fun, x0, seed, *limits, *_WITHOUT_MODELS, "NM_SEARCH yes")
+    return solve
 
 
 _NOMAD = Requirement("PyNomad", "pynomadbbo", "pip install 'pynomadbbo>=4.6'")
@@ -167,7 +140,7 @@ _DEVIATIONS = (
 SOLVERS = (
     Builtin(
         name="NOMAD",
-        solve=nomad,
+        solve=_with(),
         origin="original",
         summary="Mesh adaptive direct search with quadratic models and Nelder–Mead",
         source=_SOURCE,
@@ -176,7 +149,7 @@ SOLVERS = (
     ),
     Builtin(
         name="NOMAD1",
-        solve=nomad1,
+        solve=_with(*_WITHOUT_MODELS, "NM_SEARCH no"),
         origin="original",
         summary="NOMAD with n + 1 poll directions, without models or Nelder–Mead",
         source=_SOURCE,
@@ -185,7 +158,7 @@ SOLVERS = (
     ),
     Builtin(
         name="NOMAD2",
-        solve=nomad2,
+        solve=_with(*_WITHOUT_MODELS, "NM_SEARCH yes"),
         origin="original",
         summary="NOMAD1 with the Nelder–Mead search",
         source=_SOURCE,

@@ -1,8 +1,10 @@
 """Py-BOBYQA, as it is by default and in its mode for noisy functions."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from solvers.contract import Bounds, Builtin, Function, Requirement, Vector
+from solvers.contract import Bounds, Builtin, Requirement, Vector
 from solvers.parts import barrier
 from solvers.parts.box import boxed, sides
 from solvers.parts.budget import NO_CAP
@@ -15,17 +17,14 @@ _FIRST_RADIUS = 0.1  # its default, as a share of max(‖x0‖∞, 1) or of a bo
 _LONGEST_LIST = 10**4  # by default each step shifts a list as long as the budget
 
 
-@boxed
-@relayed
 def _minimize(
     fun: Relay,
     x0: Vector,
-    *,
     maxfev: int,
     seed: int,
     noisy: bool,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
+    bounds: Bounds | None,
+    accuracy: float | None,
 ) -> Vector:
     import pybobyqa
 
@@ -56,32 +55,21 @@ def _minimize(
     return result.x
 
 
-def smooth(
-    fun: Function,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-) -> Vector | None:
-    return _minimize(
-        fun, x0, maxfev=maxfev, seed=seed, noisy=False, bounds=bounds, accuracy=accuracy
-    )
+def _in_mode(*, noisy: bool) -> Callable[..., Vector | None]:
+    @boxed
+    @relayed
+    def solve(
+        fun: Relay,
+        x0: Vector,
+        *,
+        maxfev: int,
+        seed: int,
+        bounds: Bounds | None = None,
+        accuracy: float | None = None,
+    ) -> Vector:
+        return _minimize(fun, x0, maxfev, seed, noisy, bounds, accuracy)
 
-
-def noisy(
-    fun: Function,
-    x0: Vector,
-    *,
-    maxfev: int,
-    seed: int,
-    bounds: Bounds | None = None,
-    accuracy: float | None = None,
-) -> Vector | None:
-    return _minimize(
-        fun, x0, maxfev=maxfev, seed=seed, noisy=True, bounds=bounds, accuracy=accuracy
-    )
+    return solve
 
 
 _NEEDS = Requirement("pybobyqa", "Py-BOBYQA", "pip install Py-BOBYQA (it is under the GPL)")
@@ -90,7 +78,7 @@ _SOURCE = "Cartis, Fiala, Marteau and Roberts (2019), in Py-BOBYQA"
 SOLVERS = (
     Builtin(
         name="Py-BOBYQA",
-        solve=smooth,
+        solve=_in_mode(noisy=False),
         origin="original",
         summary="BOBYQA rewritten in Python, with models on 2n + 1 points",
         source=_SOURCE,
@@ -104,7 +92,7 @@ SOLVERS = (
     ),
     Builtin(
         name="Py-BOBYQA-noise",
-        solve=noisy,
+        solve=_in_mode(noisy=True),
         origin="original",
         summary="Py-BOBYQA with `objfun_has_noise`: full models, slow shrinking and restarts",
         source=_SOURCE,

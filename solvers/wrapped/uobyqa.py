@@ -15,7 +15,7 @@ from solvers.parts.stopping import LEAST_RADIUS, step_tolerance
 _TARGET = -1e299
 _BELOW_TARGET = -1e300
 _LARGEST = 300  # variables: the workspace of n⁴/4 numbers has a 32-bit index
-_LONGEST = 10**7  # evaluations: before the first, the Fortran fills a history of this length
+_LONGEST = 10**6  # evaluations: before the first, the Fortran fills a history of this length
 
 
 @relayed
@@ -60,7 +60,7 @@ SOLVERS = (
         source="Powell (2002), in PDFO",
         deviations=(
             "PDFO patches Powell's Fortran, and caps values that are huge or not finite.",
-            "It needs 2n⁴ bytes: 200 MB at n = 100, and makes at most 10⁷ evaluations.",
+            "It needs 2n⁴ bytes: 200 MB at n = 100, and makes at most 10⁶ evaluations.",
         ),
         requires=Requirement(
             "pdfo.fuobyqa",

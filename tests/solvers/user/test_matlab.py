@@ -76,6 +76,7 @@ def test_a_faulty_file_is_refused_before_any_run(octave, tmp_path, text, message
         ("mine.m", "needs octave-cli or matlab on the PATH"),
         ("mien.m", r"Did you mean mine\.m"),
         ("my-own.m", "cannot be called"),
+        ("mine.m:mine", r"name it as just mine\.m"),
     ],
 )
 def test_a_missing_interpreter_or_a_wrong_name_is_named(tmp_path, monkeypatch, name, message):
