@@ -6,6 +6,7 @@ The files go to the temporary folder, so TMPDIR chooses the disk.
 """
 
 import itertools
+import math
 import multiprocessing
 import os
 import random
@@ -28,6 +29,13 @@ from ssdfo.job import VARIANTS
 KILLS = 200
 LONGEST_LIFE = 0.4  # of the time that an undisturbed run takes
 KILLED_RUN: dict[str, Any] = {"x0": start(12), "maxfev": 300}
+ROUNDS = 9  # in which the ways take turns, so that a busy moment favours none
+RESUMED_RUNS = (
+    ("paper", 1000, 10**5),
+    ("paper", 1000, 10**6),
+    ("plus", 1000, 10**5),
+    ("paper", 10_000, 10_001),  # the start and one gradient
+)
 
 
 def summary(result: OptimizeResult) -> tuple[Any, ...]:
@@ -124,37 +132,39 @@ def bare_writes(path: Path, count: int = 1000) -> OptimizeResult:
 def cost(folder: Path) -> None:
     paths = (folder / f"cost-{k}" for k in itertools.count())
     ways: dict[str, Callable[[Vector], Any]] = {
-        "minimize": lambda x0: ssdfo.minimize(rosenbrock, x0, maxfev=2000),
+        "minimize": lambda x0: ssdfo.minimize(rosenbrock, x0, maxfev=1000),
         "with a checkpoint": lambda x0: ssdfo.minimize(
-            rosenbrock, x0, maxfev=2000, checkpoint=next(paths)
+            rosenbrock, x0, maxfev=1000, checkpoint=next(paths)
         ),
-        "ask/tell": lambda x0: ask_and_tell(x0, maxfev=2000),
+        "ask/tell": lambda x0: ask_and_tell(x0, maxfev=1000),
         "ask/tell with a checkpoint": lambda x0: ask_and_tell(
-            x0, maxfev=2000, checkpoint=next(paths)
+            x0, maxfev=1000, checkpoint=next(paths)
         ),
         "a bare write and fsync": lambda x0: bare_writes(next(paths)),
     }
     for n in (10, 100):
-        times = {
-            name: min(seconds_each(partial(way, start(n))) for _ in range(5))
-            for name, way in ways.items()
-        }
+        times = dict.fromkeys(ways, math.inf)
+        for _, (name, way) in itertools.product(range(ROUNDS), ways.items()):
+            times[name] = min(times[name], seconds_each(partial(way, start(n))))
         for name, each in times.items():
             ratio = each / times["minimize"]
             print(f"n = {n}, {name}: {each * 1e6:.0f} µs an evaluation, {ratio:.1f} times minimize")
 
 
 def resume(folder: Path) -> None:
-    for n, count in ((1000, 10**5), (1000, 10**6), (10_000, 10_001)):
-        path = folder / f"resume-{count}"
-        run = partial(ssdfo.minimize, rosenbrock, start(n), maxfev=count, checkpoint=path)
+    """The paper's variant keeps one mix of short and long lines, so its runs show the growth."""
+    for variant, n, count in RESUMED_RUNS:
+        path = folder / f"resume-{variant}-{count}"
+        run = partial(
+            ssdfo.minimize, rosenbrock, start(n), variant=variant, maxfev=count, checkpoint=path
+        )
         with mock.patch("os.fsync", lambda descriptor: None):  # only to make the file sooner
             run()
         began = time.process_time()
         nfev, seconds = run().nfev, time.process_time() - began
         print(
-            f"n = {n}, {nfev} evaluations: {path.stat().st_size / 1e6:.1f} MB, resumed in "
-            f"{seconds:.1f} s of CPU, or {seconds / nfev * 1e6:.0f} µs each"
+            f"{variant}, n = {n}, {nfev} evaluations: {path.stat().st_size / 1e6:.1f} MB, "
+            f"resumed in {seconds:.1f} s of CPU, or {seconds / nfev * 1e6:.0f} µs each"
         )
 
 
