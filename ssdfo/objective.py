@@ -45,6 +45,7 @@ class Objective:
     ) -> None:
         self.box, self.typical, self.ceiling = box, typical, math.inf
         self._exploring = False
+        self.set_aside: list[tuple[Vector, float]] = []  # the true best points, within `aside`
         self.nfev = 0
         self.met_nonfinite = False
         self.best_x, self.best_f = x0.copy(), math.inf
@@ -136,12 +137,13 @@ class Objective:
     def aside(self, x: Vector) -> Iterator[bool]:
         """Let x stand for the best point for a while, and say whether f has a value there."""
         f = self(x)
-        kept = self.best_x, self.best_f
+        self.set_aside.append(kept := (self.best_x, self.best_f))
         if f < math.inf:
             self.best_x, self.best_f = self.inside(x).copy(), f
         try:
             yield f < math.inf
         finally:
+            self.set_aside.pop()
             if kept[1] <= self.best_f:
                 self.best_x, self.best_f = kept
 

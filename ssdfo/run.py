@@ -61,6 +61,9 @@ class Run:
     def so_far(self, status: Status) -> OptimizeResult:
         """The result if the run ended here. It evaluates nothing, and changes nothing."""
         result = self._state()
+        for x, f in self.objective.set_aside:
+            if f < result.fun:
+                result.update(x=self.variables.outer(x), fun=f)
         result.update(success=status.success, status=status, message=status.message)
         return result
 

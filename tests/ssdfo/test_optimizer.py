@@ -10,6 +10,7 @@ from scipy.optimize import rosen
 
 import ssdfo
 from ssdfo import Optimizer, Status
+from ssdfo.job import VARIANTS
 
 pytestmark = pytest.mark.filterwarnings("error")
 START = [-1.2, 1.0, 0.5]
@@ -58,6 +59,19 @@ def test_asking_twice_gives_the_same_points_and_the_result_is_the_best_so_far(re
         optimizer.tell(fun(x) for x in kept)
         fun.assert_best(optimizer.result)
     assert optimizer.result.status == Status.RUNNING and not optimizer.result.success
+
+
+def test_the_result_is_the_best_while_the_method_looks_around_another_point(monkeypatch):
+    def iterate(objective, options):
+        with objective.aside(np.array([5.0])):
+            objective(np.array([6.0]))
+        yield from ()
+
+    monkeypatch.setitem(VARIANTS, "plus", (VARIANTS["plus"][0], iterate))
+    optimizer = Optimizer([1])
+    for _ in range(2):
+        step(optimizer, sum)
+    assert not optimizer.done and (optimizer.result.x[0], optimizer.result.fun) == (1, 1)
 
 
 @pytest.mark.parametrize(
