@@ -19,24 +19,29 @@ TIGHT = 1e-8  # a `tol` at which the model is good enough for that
 RESPITE = 3  # iterations after a survey that came too early
 FASTEST = 1e-3  # the least that the next gain is expected to be, as a share of the last
 FAITHFUL = 0.3  # the share by which a gain may miss the promise, and the model keep its credit
+SHORTFALL = 1.0  # decades: a gain this far below its promise is a poor one
+DEBT = 8  # decades of such shortfalls, net of better steps, that suggest kinks
 SUSPECT = 1e4  # times what is negligible: a promise whose failure suggests noise
 
 Remedy = Callable[[Point], Point]
 
 
 class Descent:
-    """`trusted` says that the last survey still holds, since each step has kept its promise."""
+    """`trusted` says that the last survey still holds, since each step has kept its promise.
+
+    `rough` says that a run ended because the steps kept falling far short of theirs.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model, self.objective, self.precision = model, model.objective, model.precision
-        self.trusted = False
+        self.trusted = self.rough = False
         self._step, self._few = Stepper(model), model.every.size <= FEW
         self._count, self._next_calibration = 0, FIRST_CALIBRATION
 
     def run(self, point: Point) -> Iterator[Point]:
         """Yield the iterates. One at which no gradient was taken has zeros for it."""
         model, remedies, last = self.model, self._remedies(), math.inf
-        self._scaled, self._since = True, self._count
+        self._scaled, self._since, self._credit, self.rough = True, self._count, 0.0, False
         while True:
             p = model.direction(point, self._scaled)
             promise = -0.5 * float(point.gradient @ p)
@@ -48,6 +53,9 @@ class Descent:
             gain = point.f - f
             self.trusted &= abs(gain - promise) < FAITHFUL * promise
             if gain > self.precision.negligible(f):
+                if model.curved and self._disappointed(gain / promise, x, f):
+                    yield Point(x, f, np.zeros(x.size))
+                    return
                 if self._nearly_there(point, x, f, max(FASTEST, min(1.0, gain / last))):
                     yield Point(x, f, np.zeros(x.size))
                     return
@@ -78,6 +86,16 @@ class Descent:
     def _without_diagonal(self, point: Point) -> Point:
         self._scaled = False
         return point
+
+    def _disappointed(self, kept: float, x: Vector, f: float) -> bool:
+        """Keep the record of the share of each promise that was `kept`."""
+        self._credit = min(0.0, self._credit + max(math.log10(kept), -2 * SHORTFALL) + SHORTFALL / 2)
+        if self._credit < -DEBT:
+            self._credit = 0.0
+            with self.objective.exploring():
+                self.model.measure_noise(x, f)
+            self.rough = not self.precision.noisy(f)
+        return self.rough
 
     @property
     def _eager(self) -> bool:

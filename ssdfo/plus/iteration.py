@@ -23,12 +23,12 @@ def iterate(
 ) -> Iterator[Point]:
     """Yield iterates until neither a descent nor the check finds lower ground."""
     model = Model(objective, options, ingredients)
-    descent, check = Descent(model), Check(model)
+    descent, check = Descent(model), Check(model, options.poll)
     point, approached = first_point(model), math.inf
     while True:
         yield from descent.run(point)
         with objective.exploring():
-            status = check.verdict(descent.trusted)
+            status = check.verdict(descent.trusted, descent.rough)
             if status is not None:
                 f = objective.best_f
                 if check.doubtful and approached - f > CLEARLY * model.precision.negligible(f):
@@ -51,7 +51,7 @@ def _second_approach(model: Model, status: Status) -> None:
     with objective.aside(x + RETREAT * (model.x0 - x)) as reached:
         if reached:
             other = Model(objective, model.options, model.parts)
-            descent, check = Descent(other), Check(other)
+            descent, check = Descent(other), Check(other, far=False)
             if status is Status.BLOCKED:  # Newton's step keeps clear of a wall that a gradient hits
                 check.survey()
                 point = other.point(objective.best_x, objective.best_f)

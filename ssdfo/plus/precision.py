@@ -13,6 +13,7 @@ TINY = 1e-300
 NOISY = 1e-9  # the relative noise above which forward differences are too rough
 # After a start far up a wall the decrease says little, so |f| times this caps the yardstick.
 CAP = 1e3
+CANCELLING = 0.1  # of the worst case, since the errors of many residuals cancel in part
 FALLING = 1e-4  # of |f|: a decrease that says that f may be on its way to 0
 PERFECT = 5 / 3  # the power of tol, 1e-20 by default, at which the residuals have 10 digits
 
@@ -53,10 +54,11 @@ class Precision:
         """The noise, or what a rounding error in each variable does to a sum of squares."""
         if diagonal is None:
             return self.noise(f)
-        grain = float(diagonal @ (EPS * np.maximum(np.abs(x), self._scale(x))) ** 2)
-        return max(
-            self.noise(f), grain, 0.1 * math.sqrt(grain) * math.sqrt(min(abs(f), self.f0 - f))
-        )
+        gain = self.f0 - f or abs(f)
+        lengths = np.maximum(np.abs(x), np.minimum(self._scale(x), np.sqrt(gain / diagonal)))
+        grain = float(diagonal @ (EPS * lengths) ** 2)
+        cancelled = CANCELLING * math.sqrt(grain) * math.sqrt(min(abs(f), gain))
+        return max(self.noise(f), min(max(grain, cancelled), NOISY * gain))
 
     def negligible(self, f: float) -> float:
         """The largest decrease to f that is no progress."""

@@ -11,7 +11,7 @@ from ssdfo.plus.probes import Lines
 
 SPOT_CHECKS = 3
 COUPLING = 0.2  # one entry of 1 gives at least 0.25
-RESIDUAL = 1e-3  # the share of the gradient that the Krylov subspace may leave unexplained
+RESIDUAL = 1e-2  # the share of the gradient that the Krylov subspace may leave unexplained
 BLIND_STEPS = (
     4  # from a generic vector, to find the saddles that a symmetry hides from the gradient
 )
@@ -71,9 +71,12 @@ def _conjugate(
 
 
 def krylov(
-    objective: Objective, x: Vector, f: float, free: Indices, lines: Lines, most: int, least: float
-) -> Quadratic | None:
-    """Lanczos's method from the `lines` along the axes of `free`, at n evaluations a step."""
+    objective: Objective, x: Vector, free: Indices, lines: Lines, most: int, least: float
+) -> tuple[Quadratic | None, bool]:
+    """Lanczos's method from the `lines` along the axes of `free`, at n evaluations a step.
+
+    Also say whether `most` steps explained the gradient, so that no valley can hide in the rest.
+    """
     units = np.sqrt(np.maximum(np.abs(lines.bends), least))
     lengths, g = lines.steps / units, lines.steps * lines.slopes / units
     alone = lines.steps * lines.slopes / 2 + lines.bends / 8
@@ -93,8 +96,8 @@ def krylov(
         products = np.vstack([products, 2 * (rises - alone) / (t * units)])
         return bool(np.isfinite(products[-1]).all())
 
-    residual = g
-    while len(basis) < most and norm(residual) > RESIDUAL * norm(g) and extend(residual):
+    residual, enough = g, RESIDUAL * max(norm(g), np.sqrt(least))
+    while len(basis) < most and norm(residual) > enough and extend(residual):
         residual = g - np.linalg.lstsq(basis @ products.T, basis @ g, rcond=None)[0] @ products
     v = generic(free.size)
     for _ in range(BLIND_STEPS):
@@ -103,4 +106,4 @@ def krylov(
         v = products[-1]
     rows, hessian = np.zeros((len(basis), x.size)), basis @ products.T
     rows[:, free] = basis * lengths
-    return diagonalised(rows, basis @ g, (hessian + hessian.T) / 2)
+    return diagonalised(rows, basis @ g, (hessian + hessian.T) / 2), norm(residual) <= enough

@@ -23,10 +23,9 @@ def judged(method: Method) -> Method:
         local = PlusOptions(tol=math.sqrt(options.tol), memory=1, poll=False)
         model = Model(objective, local, Ingredients())
         yield from method(objective, options)
-        model.gradients.felt |= objective.best_x != model.x0
         with objective.exploring():
             for _ in range(CHECKS):
-                if (status := Check(model).verdict()) is not None:
+                if (status := Check(model, far=True).verdict()) is not None:
                     raise Stop(status)
         raise Stop(Status.STALLED)
 

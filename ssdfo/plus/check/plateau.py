@@ -9,6 +9,7 @@ from ssdfo.objective import Objective
 
 OUTWARD = (0.5, 2.0, 10.0, 1e2, 1e4, 1e8)  # times the size
 INWARD = (0.3, 0.1, 1e-2, 1e-4, 1e-8)  # times x, since a rate or a width acts by its logarithm
+NEAR = 0.05  # of the size: a side that a bound ends sooner says nothing
 HALVINGS = 12  # of the stretch in which the edge lies
 
 
@@ -27,7 +28,7 @@ def on_plateau(objective: Objective, i: int, size: float, negligible: float) -> 
         if (box := objective.box) is not None:
             entries = entries.clip(box.lower[i], box.upper[i])
         entries = sign * np.unique(sign * entries[entries != x[i]])
-        if entries.size:
+        if entries.size and abs(entries[-1] - x[i]) > NEAR * size:
             ends.append(_level_to_the_end(objective, x, f, i, entries, negligible))
         if objective.best_f < f - negligible:
             return False

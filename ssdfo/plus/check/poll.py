@@ -42,7 +42,8 @@ def poll(model: Model, negligible: float, diagonal: Vector | None = None) -> Ind
             for k in lower[firsts][1:]:  # add the other moves
                 objective.sweep(objective.best_x, variables[[k]], entries[[k]])
             return variables[:0]
-        level[variables[rises <= negligible]] = True
+        far = np.abs(entries - x[variables]) >= RADII[0] / 2 * np.abs(steps)  # or a bound is near
+        level[variables[far & (rises <= negligible)]] = True
         if diagonal is not None:
             parabola = 0.5 * diagonal[variables] * (entries - x[variables]) ** 2
             doubt = rises <= np.maximum(AGREES * parabola, negligible)

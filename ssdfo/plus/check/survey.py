@@ -25,12 +25,13 @@ SOFT = 3e-3  # a curvature this far below the expected one may be an error of th
 FLOOR = 1e-6  # the least curvature that one survey can tell from 0
 RESURVEYS = 3  # of the soft directions, each with steps up to 1/√FLOOR times as long
 NEAR = 0.03  # of the probes' length: there a kink stands 1/NEAR times above a parabola
+INSIDE = 0.1  # of their length: where each of them is then tried again
 STEEP = 1e6  # times the least change in f: a jump that is a wall, and no rounding
 AGREES = 0.1  # the share by which a gain may differ from the model's promise
 BROKEN = 100  # times what is negligible: a promise that f must keep
 ALWAYS_WHOLE, NEVER_WHOLE = 20, 200  # variables; between them the Hessian is whole if it is cheap
 EFFORT = 0.3  # of the evaluations so far: what a survey of many variables may cost
-PRODUCTS = 8, 50  # the limits of that effort for a Krylov subspace
+MOST_PRODUCTS = 50  # of a Krylov subspace for more variables than that
 
 
 class Ground(Enum):
@@ -76,15 +77,28 @@ class Survey:
             )
         if not (k := self.free.size):
             return Finding(Ground.REGULAR)
-        rows = None
-        if k <= ALWAYS_WHOLE or (k <= NEVER_WHOLE and k * k / 2 <= EFFORT * objective.nfev):
-            rows = self.model.conjugate_frame(self.free, self.diagonal).rows
+        cheap = k <= ALWAYS_WHOLE or (k <= NEVER_WHOLE and k * k / 2 <= EFFORT * objective.nfev)
+        return self._look(cheap)
+
+    def _look(self, in_whole: bool) -> Finding:
+        rows = self.model.conjugate_frame(self.free, self.diagonal).rows if in_whole else None
         lines = self._fit_axes() if rows is None else self._fit_rows(rows)
         if jump := float(lines.jumps.max()):
             return Finding(Ground.WALL if jump >= STEEP * lines.finest else Ground.KINK, jump)
-        if self._kinked(rows, lines):
+        suspect = self._may_be_kinked(rows, lines)
+        if suspect and self._kinked(rows, lines):
             return Finding(Ground.KINK)
-        if (quadratic := self._quadratic(rows, lines)) is None:
+        objective, x, least, k = self.objective, self.x, self.band.least, self.free.size
+        if rows is None:
+            bends = np.maximum(np.abs(lines.bends), self.error)
+            self.diagonal[self.free] = in_range(bends / lines.steps / lines.steps)
+            most = k // 4 if k <= NEVER_WHOLE else MOST_PRODUCTS
+            quadratic, explained = krylov(objective, x, self.free, lines, most, least)
+            if quadratic is not None and not explained and k <= NEVER_WHOLE:
+                return self._look(in_whole=True)
+        else:
+            quadratic = whole(objective, x, self.f, rows, lines, k, least)
+        if (quadratic := self._resurveyed(quadratic)) is None:
             return Finding(Ground.WALL, math.inf)
         if rows is not None:
             units = np.sqrt(np.maximum(np.abs(quadratic.curvatures), SOFT))
@@ -93,17 +107,11 @@ class Survey:
         self.model.gradients.diagonal = self.diagonal = in_range(self.diagonal)
         level = self.free[(self.diagonal * self.sizes**2)[self.free] < self.band.wanted]
         ground = self._step(quadratic)
+        if ground is not Ground.REGULAR and not suspect and self._kinked(rows, lines):
+            return Finding(Ground.KINK)
         return Finding(ground, level=level)
 
-    def _quadratic(self, rows: Matrix | None, lines: Lines) -> Quadratic | None:
-        objective, x, f, least = self.objective, self.x, self.f, self.band.least
-        if rows is None:
-            bends = np.maximum(np.abs(lines.bends), self.error)
-            self.diagonal[self.free] = bends / lines.steps / lines.steps
-            most = int(np.clip(EFFORT * objective.nfev / self.free.size, *PRODUCTS))
-            quadratic = krylov(objective, x, f, self.free, lines, most, least)
-        else:
-            quadratic = whole(objective, x, f, rows, lines, len(rows), least)
+    def _resurveyed(self, quadratic: Quadratic | None) -> Quadratic | None:
         for _ in range(RESURVEYS):
             if quadratic is None:
                 break
@@ -148,21 +156,25 @@ class Survey:
             return longest
         return np.minimum(longest, np.minimum(box.room(self.x, rows), box.room(self.x, -rows)))
 
-    def _kinked(self, rows: Matrix | None, lines: Lines) -> bool:
-        """Whether f rises, well inside the probes, by more than their parabolas allow."""
+    def _may_be_kinked(self, rows: Matrix | None, lines: Lines) -> bool:
+        """Whether f, well inside the probes, is further from their parabolas than it should be."""
         bends = np.maximum(np.abs(lines.bends), self.band.least)
-        t = NEAR / len(bends)
-        z, step = t * generic(len(bends)) * lines.steps, np.zeros(self.x.size)
+        t = NEAR * min(1.0, 10 / bends.size)
+        z, step = t * generic(bends.size) * lines.steps, np.zeros(self.x.size)
         if rows is None:
             step[self.free] = z
         else:
             step = z @ rows
-        allowed = (t * np.sqrt(bends).sum()) ** 2 / 2
-        allowed += max(10 * self.error, NEAR * t * float(np.median(bends)))
-        ahead = self.objective(self.x + step) - self.f
-        if abs(ahead - z @ lines.slopes) <= allowed:
-            return False
-        return abs(ahead + self.objective(self.x - step) - self.f) / 2 > allowed
+        allowed = t * t * bends.sum() + max(10 * self.error, NEAR * t * float(np.median(bends)))
+        return abs(self.objective(self.x + step) - self.f - z @ lines.slopes) > allowed
+
+    def _kinked(self, rows: Matrix | None, lines: Lines) -> bool:
+        """Whether some second difference shrinks like its step, and not like the square of that."""
+        probe = along_axes(self.objective, self.x, self.f, self.free)
+        if rows is not None:
+            probe = along_rows(self.objective, self.x, self.f, rows)
+        bends = np.abs(probe(np.arange(self.free.size), INSIDE * lines.steps)[1].sum(axis=0))
+        return bool((bends > INSIDE**1.5 * np.abs(lines.bends) + 30 * self.error).any())
 
     def _step(self, quadratic: Quadratic) -> Ground:
         """Search along Newton's step, turned downhill at a saddle, and see whether f agrees."""

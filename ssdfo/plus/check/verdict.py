@@ -31,17 +31,24 @@ class Check:
     `doubtful` says that the point is neither such a minimum nor a perfect fit.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, far: bool) -> None:
+        self._far = far  # whether to look for the edge of a plateau
         self.model, self.objective, self.precision = model, model.objective, model.precision
         self.exact = self.doubtful = False
         self._finding = Finding(Ground.REGULAR)
 
-    def verdict(self, surveyed: bool = False) -> Status | None:
-        """None means that the best point has moved to lower ground. Call it while exploring."""
-        if not surveyed and self._moved_by_survey():
+    def verdict(self, surveyed: bool = False, rough: bool = False) -> Status | None:
+        """None means that the best point has moved to lower ground. Call it while exploring.
+
+        `rough` says that the descent has been behaving as it does among kinks.
+        """
+        stationary = rough and cross_kinks(self.model)
+        if rough:
+            self.model.restart()
+        if (rough or not surveyed) and self._moved_by_survey():
             return None
         model, ground, self.exact = self.model, self._finding.ground, False
-        if ground is Ground.KINK and cross_kinks(model):
+        if ground is Ground.KINK and (stationary or cross_kinks(model)):
             ground = Ground.DEGENERATE
         x, f = self.objective.best_x, self.objective.best_f
         perfect, negligible = self.precision.perfect(f), MARGIN * self.precision.negligible(f)
@@ -52,7 +59,8 @@ class Check:
         if self.objective.best_f < f - negligible:
             model.restart()
             return None
-        runaway = ground is Ground.DEGENERATE and (np.abs(x) > RUNAWAY * model.scale.typical).any()
+        far = (np.abs(x) > RUNAWAY * model.scale.typical) & ~model.scale.unknown
+        runaway = ground is Ground.DEGENERATE and far.any()
         status = Status.PLATEAU if plateau or (runaway and not perfect) else STATUS[ground]
         regular = ground is Ground.REGULAR and not plateau
         self.doubtful = model.options.poll and not (regular or perfect or f == self.precision.f0)
@@ -97,9 +105,9 @@ class Check:
     def _plateau(self, level: Indices, negligible: float) -> bool:
         """Whether f has never changed, or no longer does with one of the `level` variables."""
         model, objective = self.model, self.objective
-        x, f, felt = objective.best_x, objective.best_f, model.gradients.felt
-        if not model.options.poll:
-            return bool(felt[level].any() or (level.size == x.size and f == self.precision.f0))
+        x, f = objective.best_x, objective.best_f
+        if not self._far:
+            return level.size > 0
         found = []
         for i in level:
             if objective.best_f >= f - negligible:
