@@ -29,8 +29,8 @@ class Objective:
     """f as the solver sees it: NaN reads as +inf, and a limit raises `Stop`.
 
     f always gets a finite point that nothing else uses, and that is moved into the `box` first.
-    `typical` is the size of a change in each variable, if the caller gave it. A value at or above
-    `ceiling` is a penalty, and reads as +inf too. An `Evaluator` may stand for `fun`.
+    `typical` is the size of a change in each variable, if the caller gave it. An `Evaluator` may
+    stand for `fun`.
     """
 
     def __init__(
@@ -43,7 +43,7 @@ class Objective:
         box: Box | None = None,
         typical: Vector | None = None,
     ) -> None:
-        self.box, self.typical, self.ceiling = box, typical, math.inf
+        self.box, self.typical = box, typical
         self._exploring = False
         self.set_aside: list[tuple[Vector, float]] = []  # the true best points, within `aside`
         self.nfev = 0
@@ -93,7 +93,7 @@ class Objective:
         if not _finite(x):
             return math.inf
         f = self._map([x.copy()], lambda k: x.copy())[0]
-        return f if f < self.ceiling else math.inf
+        return f if f < math.inf else math.inf
 
     def sweep(self, x: Vector, indices: Indices, entries: Vector) -> Vector:
         """Return f at x with entry ``indices[k]`` set to ``entries[k]``, for each k."""
@@ -213,8 +213,6 @@ class Objective:
 
     def _nan_as_inf(self, values: list[float]) -> Vector:
         array = np.fromiter(values, float, len(values))
-        if self.ceiling < math.inf:
-            array[array >= self.ceiling] = math.inf
         return np.fmin(array, math.inf) if self.met_nonfinite else array
 
     def _check_limits(self) -> None:

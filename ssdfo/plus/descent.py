@@ -89,7 +89,9 @@ class Descent:
 
     def _disappointed(self, kept: float, x: Vector, f: float) -> bool:
         """Keep the record of the share of each promise that was `kept`."""
-        self._credit = min(0.0, self._credit + max(math.log10(kept), -2 * SHORTFALL) + SHORTFALL / 2)
+        self._credit = min(
+            0.0, self._credit + max(math.log10(kept), -2 * SHORTFALL) + SHORTFALL / 2
+        )
         if self._credit < -DEBT:
             self._credit = 0.0
             with self.objective.exploring():

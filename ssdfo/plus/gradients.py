@@ -36,7 +36,6 @@ class Gradients:
     def __init__(self, objective: Objective, scale: Scale, precision: Precision) -> None:
         self.diagonal: Vector | None = None  # of the Hessian, in absolute value
         self.central = False
-        self.felt = np.zeros(scale.typical.size, bool)  # the variables that f has changed with
         self._objective, self._scale, self._precision = objective, scale, precision
 
     def __call__(self, x: Vector, f: float, variables: Indices) -> Vector:
@@ -49,7 +48,7 @@ class Gradients:
         h = FORWARD * np.sqrt(self._precision.error(x, f, self.diagonal) / diagonal)
         shortest, longest = self._limits(x, variables)
         quotients, taken = self._forward(x, f, variables, np.clip(h, 100 * shortest, longest))
-        return quotients - 0.5 * taken * diagonal * self.felt[variables]
+        return quotients - 0.5 * taken * diagonal * (quotients != 0)
 
     def conjugate(self, x: Vector, f: float, frame: Matrix) -> Vector:
         """The slopes along rows of unit curvature; not finite where there is no room for them."""
@@ -78,7 +77,6 @@ class Gradients:
         bends = np.where(np.isfinite(lines.bends), np.abs(lines.bends), band.most)
         diagonal[variables] = np.maximum(bends, noise) / lines.steps / lines.steps
         self.diagonal = in_range(diagonal)
-        self.felt[variables] |= (lines.slopes != 0) | (lines.bends != 0)
         return lines.slopes
 
     def _limits(self, x: Vector, variables: Indices) -> tuple[Vector, Vector]:
@@ -102,5 +100,4 @@ class Gradients:
         taken = ahead - here  # rounding makes this differ from h
         quotients = (values - f) / taken
         quotients[~np.isfinite(quotients)] = 0.0
-        self.felt[variables] |= quotients != 0
         return quotients, taken

@@ -54,7 +54,7 @@ class Precision:
         """The noise, or what a rounding error in each variable does to a sum of squares."""
         if diagonal is None:
             return self.noise(f)
-        gain = self.f0 - f or abs(f)
+        gain = abs(self.f0 - f or f)
         lengths = np.maximum(np.abs(x), np.minimum(self._scale(x), np.sqrt(gain / diagonal)))
         grain = float(diagonal @ (EPS * lengths) ** 2)
         cancelled = CANCELLING * math.sqrt(grain) * math.sqrt(min(abs(f), gain))

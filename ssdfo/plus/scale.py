@@ -63,8 +63,9 @@ class Scale:
         newton = np.abs(slopes) / diagonal
         gains = 0.5 * np.abs(slopes) * np.minimum(newton, FARTHEST * self.typical)
         natural = np.sqrt(gains.max() / diagonal)
-        small = np.minimum(newton, natural) > ORDINARY * self.typical
-        corrected = np.where(small, np.minimum(newton, natural), self.typical)
+        lengths = np.fmin(np.minimum(newton, natural), 2 * gains.max() / np.abs(slopes))
+        lengths = np.where(self.unknown, lengths, np.minimum(lengths, 1.0))
+        corrected = np.where(lengths > ORDINARY * self.typical, lengths, self.typical)
         off = self.unknown & (natural < self.typical / ORDINARY) & (natural > 0)
         corrected = np.where(off, natural, corrected)
         self.typical = np.clip(np.minimum(corrected, self.widths), SMALLEST, 1 / SMALLEST)

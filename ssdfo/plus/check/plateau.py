@@ -1,57 +1,76 @@
 """Where f does not change with a variable: find the plateau's edge, and look over it."""
 
 import math
+from enum import Enum, auto
 
 import numpy as np
 
 from ssdfo.base import Vector
-from ssdfo.objective import Objective
+from ssdfo.plus.model import Model
 
-OUTWARD = (0.5, 2.0, 10.0, 1e2, 1e4, 1e8)  # times the size
-INWARD = (0.3, 0.1, 1e-2, 1e-4, 1e-8)  # times x, since a rate or a width acts by its logarithm
+OUTWARD = np.array([0.5, 2.0, 10.0, 1e2, 1e4, 1e8])  # times the size
+INWARD = np.array(
+    [0.3, 0.1, 1e-2, 1e-4, 1e-8]
+)  # times x and x0, since a rate acts by its logarithm
 NEAR = 0.05  # of the size: a side that a bound ends sooner says nothing
 HALVINGS = 12  # of the stretch in which the edge lies
+AT_THE_EDGE = 1e3  # times what is negligible: a rise so small that no dip can lie before it
 
 
-def on_plateau(objective: Objective, i: int, size: float, negligible: float) -> bool | None:
+class Side(Enum):
+    """How f goes on from the best point, in one direction of one variable."""
+
+    LEVEL = auto()
+    FAILS = auto()  # it is level until it has no value, as when something overflows
+    CHANGES = auto()
+
+
+def on_plateau(model: Model, i: int, negligible: float) -> bool | None:
     """Say whether f depends on variable i, and yet stays level to the end of one side.
 
     A level floor between two slopes is no plateau. None means that f ignores the variable. The
     best point moves if there is lower ground.
     """
+    objective = model.objective
     x, f = objective.best_x, objective.best_f
-    ends = []
-    for sign in (-1.0, 1.0) if x[i] > 0 else (1.0, -1.0):
-        entries = x[i] + sign * np.append(size * np.array(OUTWARD), max(1.0, size * OUTWARD[-1]))
-        if sign * x[i] < 0:
-            entries = np.append(entries, x[i] * np.array(INWARD))
-        if (box := objective.box) is not None:
-            entries = entries.clip(box.lower[i], box.upper[i])
-        entries = sign * np.unique(sign * entries[entries != x[i]])
-        if entries.size and abs(entries[-1] - x[i]) > NEAR * size:
-            ends.append(_level_to_the_end(objective, x, f, i, entries, negligible))
+    size, sides = model.scale(x)[i], []
+    entries = np.concatenate(
+        [
+            x[i] + np.outer([1, -1], np.append(size * OUTWARD, max(1.0, size))).ravel(),
+            np.outer([x[i], model.x0[i]], INWARD).ravel(),
+        ]
+    )
+    if objective.box is not None:
+        entries = entries.clip(objective.box.lower[i], objective.box.upper[i])
+    entries = np.unique(entries)
+    below, above = entries[entries < x[i]][::-1], entries[entries > x[i]]
+    for ladder in (below, above) if x[i] > 0 else (above, below):
+        if ladder.size and abs(ladder[-1] - x[i]) > NEAR * size:
+            sides.append(_climb(model, i, ladder, negligible))
         if objective.best_f < f - negligible:
             return False
-    return None if all(ends) else any(ends)
+    if all(side is Side.LEVEL for side in sides):
+        return None
+    return any(side is not Side.CHANGES for side in sides)
 
 
-def _level_to_the_end(
-    objective: Objective, x: Vector, f: float, i: int, entries: Vector, negligible: float
-) -> bool:
+def _climb(model: Model, i: int, ladder: Vector, negligible: float) -> Side:
+    objective = model.objective
+    x, f = objective.best_x, objective.best_f
+
     def rise(entry: float) -> float:
         return float(objective.sweep(x, np.array([i]), np.array([entry]))[0] - f)
 
     level = x[i]
-    for beyond in entries:
+    for beyond in ladder:
         if abs(change := rise(beyond)) > negligible:
             break
         level = beyond
     else:
-        return True
-    if change == math.inf and level != x[i]:  # the domain ends, or f overflows
-        return True
+        return Side.LEVEL
+    side = Side.FAILS if change == math.inf and level != x[i] else Side.CHANGES
     for _ in range(HALVINGS):
-        if change < -negligible or (change < 1e3 * negligible and change > negligible):
+        if change < -negligible or negligible < change < AT_THE_EDGE * negligible:
             break
         middle = (level + beyond) / 2
         if level * beyond > 0:
@@ -60,4 +79,4 @@ def _level_to_the_end(
             beyond = middle
         else:
             level = middle
-    return False
+    return side

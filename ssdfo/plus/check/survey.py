@@ -27,7 +27,8 @@ RESURVEYS = 3  # of the soft directions, each with steps up to 1/√FLOOR times 
 NEAR = 0.03  # of the probes' length: there a kink stands 1/NEAR times above a parabola
 INSIDE = 0.1  # of their length: where each of them is then tried again
 STEEP = 1e6  # times the least change in f: a jump that is a wall, and no rounding
-AGREES = 0.1  # the share by which a gain may differ from the model's promise
+LEFT = 1e-2  # of its gain: the least that Newton's step is taken to leave
+AGREES = 0.5  # the share by which a gain may differ from the model's promise
 BROKEN = 100  # times what is negligible: a promise that f must keep
 ALWAYS_WHOLE, NEVER_WHOLE = 20, 200  # variables; between them the Hessian is whole if it is cheap
 EFFORT = 0.3  # of the evaluations so far: what a survey of many variables may cost
@@ -46,7 +47,8 @@ class Ground(Enum):
 
 class Finding(NamedTuple):
     ground: Ground
-    jump: float = 0.0  # the height of a wall
+    left: float = 1.0  # the share of its gain that the survey's step may have left
+    flat: bool = False  # whether some direction showed no curvature
     level: Indices = np.arange(0)  # the variables whose whole size changes f less than a probe
 
 
@@ -65,6 +67,7 @@ class Survey:
         wanted = min(closeness * CLEAR * error, (self.precision.f0 - f or math.inf) / LEAST_CLEAR)
         wanted = max(wanted, LEAST_CLEAR * error)
         self.band = Band(max(wanted / SLACK, 0.3 * LEAST_CLEAR * error), wanted, wanted * SLACK)
+        self._left = 1.0
         self.unit = math.sqrt(wanted)  # the probe's length where the curvature is 1
 
     def run(self) -> Finding:
@@ -84,7 +87,8 @@ class Survey:
         rows = self.model.conjugate_frame(self.free, self.diagonal).rows if in_whole else None
         lines = self._fit_axes() if rows is None else self._fit_rows(rows)
         if jump := float(lines.jumps.max()):
-            return Finding(Ground.WALL if jump >= STEEP * lines.finest else Ground.KINK, jump)
+            wall = jump >= STEEP * max(lines.finest, self.band.wanted)
+            return Finding(Ground.WALL if wall else Ground.KINK)
         suspect = self._may_be_kinked(rows, lines)
         if suspect and self._kinked(rows, lines):
             return Finding(Ground.KINK)
@@ -99,7 +103,7 @@ class Survey:
         else:
             quadratic = whole(objective, x, self.f, rows, lines, k, least)
         if (quadratic := self._resurveyed(quadratic)) is None:
-            return Finding(Ground.WALL, math.inf)
+            return Finding(Ground.WALL)
         if rows is not None:
             units = np.sqrt(np.maximum(np.abs(quadratic.curvatures), SOFT))
             self.model.frame = Frame(quadratic.axes / units[:, None], self.free)
@@ -109,7 +113,7 @@ class Survey:
         ground = self._step(quadratic)
         if ground is not Ground.REGULAR and not suspect and self._kinked(rows, lines):
             return Finding(Ground.KINK)
-        return Finding(ground, level=level)
+        return Finding(ground, self._left, bool(np.abs(quadratic.curvatures).min() < SOFT), level)
 
     def _resurveyed(self, quadratic: Quadratic | None) -> Quadratic | None:
         for _ in range(RESURVEYS):
@@ -186,9 +190,10 @@ class Survey:
         z = np.where(curvatures > -SOFT, z, np.copysign(np.maximum(np.abs(z), 10 * self.unit), z))
         p, slope = z @ axes, float(slopes @ z) - TINY
         first = min(1.0, float(1 / (np.abs(p) / self.sizes).max()))
-        end = Accuracy(AGREES**3, negligible)
+        end = Accuracy(LEFT / 10, negligible)
         gain = self.f - value_search(self.objective, self.x, self.f, p, slope, first, end)[1]
         if convex and abs(gain - promise) <= max(AGREES * promise, negligible):
+            self._left = min(1.0, max(LEFT, abs(gain / promise - 1)))
             return Ground.REGULAR
         kept = self.precision.settled((promise - gain) / BROKEN, self.f - gain, p / BROKEN, self.x)
         return (

@@ -12,10 +12,10 @@ from ssdfo.plus.check.survey import Finding, Ground, Survey
 from ssdfo.plus.model import Model
 from ssdfo.status import Status
 
-LEFT = 1e-2  # of its gain: the most that Newton's step leaves where f agreed with the model
 CLOSER = 1e-2  # of the usual second differences, for a second survey of a curved valley
 RUNAWAY = 1e3  # times its size at the start: a variable that may be on its way to infinity
 
+ROUGH = Ground.KINK, Ground.WALL  # where a probe that is lower leads only to the next such place
 STATUS = {
     Ground.REGULAR: Status.CONVERGED,
     Ground.DEGENERATE: Status.CONVERGED,
@@ -60,7 +60,7 @@ class Check:
             model.restart()
             return None
         far = (np.abs(x) > RUNAWAY * model.scale.typical) & ~model.scale.unknown
-        runaway = ground is Ground.DEGENERATE and far.any()
+        runaway = far.any() and (ground is Ground.DEGENERATE or self._finding.flat)
         status = Status.PLATEAU if plateau or (runaway and not perfect) else STATUS[ground]
         regular = ground is Ground.REGULAR and not plateau
         self.doubtful = model.options.poll and not (regular or perfect or f == self.precision.f0)
@@ -68,9 +68,6 @@ class Check:
 
     def survey(self, closeness: float = 1.0) -> Finding:
         self._finding = Survey(self.model, closeness).run()
-        if self._finding.ground is Ground.WALL:
-            ceiling = self.objective.best_f + self._finding.jump / 2
-            self.objective.ceiling = min(self.objective.ceiling, ceiling)
         return self._finding
 
     def _moved_by_survey(self) -> bool:
@@ -80,11 +77,11 @@ class Check:
 
         def moved() -> bool:
             self.exact = self._finding.ground is Ground.REGULAR
-            left, y, low = LEFT if self.exact else 1.0, objective.best_x, objective.best_f
+            left, y, low = self._finding.left, objective.best_x, objective.best_f
             return not self.precision.settled(left * (f - low), low, math.sqrt(left) * (y - x), y)
 
         ground = self.survey().ground
-        smooth = ground not in (Ground.KINK, Ground.WALL)
+        smooth = ground not in ROUGH
         if ground is Ground.REGULAR or (smooth and moved()):
             return moved()
         if model.measure_noise(x, f):
@@ -93,7 +90,7 @@ class Check:
             closer = self.survey(CLOSER)
             if closer.ground is Ground.REGULAR:  # but not at the usual distance
                 self._finding = closer._replace(ground=Ground.DEGENERATE)
-        return self._finding.ground is not Ground.KINK and moved()
+        return self._finding.ground not in ROUGH and moved()
 
     def _level(self, certain: bool, negligible: float) -> Indices:
         """The variables with which f may not change. The poll shows them, if there is one."""
@@ -111,5 +108,5 @@ class Check:
         found = []
         for i in level:
             if objective.best_f >= f - negligible:
-                found.append(on_plateau(objective, i, model.scale(x)[i], negligible))
+                found.append(on_plateau(model, i, negligible))
         return any(found) or found.count(None) == x.size
