@@ -34,7 +34,8 @@ def iterate(
                 if check.doubtful and approached - f > CLEARLY * model.precision.negligible(f):
                     approached = f
                     _second_approach(model, status)
-                if f - objective.best_f <= model.precision.negligible(f):
+                enough = model.precision.negligible(f) * (1 if status.success else CLEARLY)
+                if f - objective.best_f <= enough:
                     raise Stop(status)
                 model.restart()
             descent.trusted = status is None and check.exact

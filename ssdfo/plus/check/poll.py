@@ -9,7 +9,7 @@ from ssdfo.plus.model import Model
 RADII = (0.125, 0.5, 1.0, 2.0)  # times the sizes
 LAST_RADII = (0.5, 2.0, 0.125)  # before stopping; at a short one any f agrees with a parabola
 MARGIN = 4  # times what is negligible: a decrease that is more than the luck of many probes
-STEEP = 100  # times |f|: an axis that rises so over its size has little room for another minimum
+STEEP = 1e3  # times |f|: an axis that rises so over its size has little room for another minimum
 AGREES = 0.7  # of the parabola's rise: f shows no sign of turning down again
 
 
