@@ -9,12 +9,17 @@ from solvers.contract import Function, Matrix
 
 
 class Recombination:
-    """The default sizes and weights for n variables."""
+    """The default sizes and weights for n variables.
 
-    def __init__(self, n: int) -> None:
+    The weight of rank i is ln((λ + 1)/2) − ln i, or with ``from_parents`` ln(μ + ½) − ln i.
+    The two differ for an odd λ.
+    """
+
+    def __init__(self, n: int, *, from_parents: bool = False) -> None:
         self.offspring = 4 + int(3 * math.log(n))  # λ
-        ranks = np.arange(1, self.offspring // 2 + 1)
-        weights = math.log((self.offspring + 1) / 2) - np.log(ranks)
+        parents = self.offspring // 2  # μ
+        pivot = parents + 0.5 if from_parents else (self.offspring + 1) / 2
+        weights = math.log(pivot) - np.log(np.arange(1, parents + 1))
         self.weights = weights / weights.sum()
         self.effective = float(1 / (self.weights @ self.weights))  # μ_eff
 

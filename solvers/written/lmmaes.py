@@ -52,7 +52,7 @@ def solve(
 ) -> Iterator[Vector]:
     check_step_size(sigma)
     rng = np.random.default_rng(seed)
-    recombination = Recombination(x0.size)
+    recombination = Recombination(x0.size, from_parents=True)
     paths = Paths(x0.size, recombination)
     mean, tolerance = x0, step_tolerance(accuracy)
     while True:

@@ -75,3 +75,11 @@ def test_fmaes_stops_after_ten_generations_without_change():
     calls = []
     fmaes.solve(lambda x: calls.append(1) or 0.0, np.ones(2), maxfev=1000, seed=0)
     assert len(calls) == 1 + 10 * (6 + 1)
+
+
+def test_lmmaes_meets_the_values_of_an_independent_port_where_lambda_is_odd():
+    values, scales = [], np.arange(1.0, 51)
+    lmmaes.solve(
+        lambda x: values.append(scales @ x**2) or values[-1], np.ones(50), maxfev=600, seed=0
+    )
+    assert values[-1] == pytest.approx(171.496414037)  # NiMlr/High-Dim-ES-RL on the same samples

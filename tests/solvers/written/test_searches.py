@@ -29,9 +29,10 @@ def test_sdbox_expands_against_the_base_point_and_keeps_step_and_sign():
     assert path.tolist() == [0, 1, -1, -2, -4, -8, -16, -16, 0, -12, -4]
 
 
-def test_sdbox_needs_as_many_evaluations_as_the_original_on_rosenbrock():
-    values = rosen(visited(sdbox, rosen, [-1.2, 1], 2000).T)
-    assert 1 + np.argmax(values <= 1e-4 * values[0]) == 1774  # the MATLAB code under Octave
+@pytest.mark.parametrize(("module", "count"), [(sdbox, 1774), (dfotr, 76)])
+def test_rosenbrock_takes_as_many_evaluations_as_with_the_original(module, count):
+    values = rosen(visited(module, rosen, [-1.2, 1], 2000).T)
+    assert 1 + np.argmax(values <= 1e-4 * values[0]) == count  # the MATLAB code under Octave
 
 
 def test_adsmax_reverses_and_then_doubles():
@@ -109,12 +110,23 @@ def test_bcdfo_radius_after_a_failure_that_joins_the_set(always_shrink, radius):
     np.testing.assert_allclose(np.linalg.norm(path[3:], axis=1), [1.0, radius])
 
 
+def test_bcdfo_descends_the_plane_through_n_plus_1_points():
+    path = visited(bcdfo, lambda x: 3 * x[0] + 4 * x[1], [0, 0], 4)
+    np.testing.assert_allclose(path, [[0, 0], [1, 0], [0, 1], [-0.6, -0.8]])
+
+
+def test_dfotr_starts_from_the_best_of_2n_plus_1_points_and_ignores_a_faint_curvature():
+    path = visited(dfotr, lambda x: 3 * x[0] + 4 * x[1] + 1e-3 * x[0] ** 2, [0, 0], 6)
+    np.testing.assert_allclose(path, [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1], [-0.6, -1.8]])
+
+
+@pytest.mark.parametrize(("minimiser", "trial"), [(2.15, 2.15), (2.25, 2.0)])
+def test_dfotr_takes_a_newton_step_of_up_to_1_2_radii(minimiser, trial):
+    assert visited(dfotr, lambda x: (x[0] - minimiser) ** 2, [0], 4)[3] == pytest.approx([trial])
+
+
 @pytest.mark.parametrize("module", [dfotr, bcdfo])
 class TestModelBased:
-    def test_first_step_descends_the_plane_through_the_axis_points(self, module):
-        path = visited(module, lambda x: 3 * x[0] + 4 * x[1], [0, 0], 4)
-        np.testing.assert_allclose(path, [[0, 0], [1, 0], [0, 1], [-0.6, -0.8]])
-
     def test_a_quadratic_is_solved_soon_after_its_model_is_full(self, module):
         root = np.random.default_rng(1).normal(size=(8, 5))
         assert lowest(module, lambda x: np.sum((root @ x) ** 2), [1, 2, -1, 0, 1], 21 + 12) < 1e-6
