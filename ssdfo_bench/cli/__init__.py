@@ -15,6 +15,7 @@ from importlib import metadata
 _COMMANDS = {
     "run": "run a study, or go on with one, and write its report",
     "report": "write the tables and figures of a store or a CSV file",
+    "status": "say whether stored runs are current for this code",
     "solvers": "list the solvers, and whether each is available",
     "problems": "list the CUTEst instances",
     "optima": "look for lower values than the best known ones",
