@@ -79,3 +79,14 @@ def test_one_command_fills_a_store_for_each_config_and_finds_each_ones_baseline(
     for name in ("fits-plain", "fits-rescaled"):
         runs, info = read_store(project / "results/local" / name)
         assert (len(runs), info["name"], info["borrowed"]) == (1, name, ("SDBOX",))
+
+
+def test_verdicts_changes_one_setting_at_a_time_on_the_terms_of_a_band():
+    for band in ("small", "medium", "large"):
+        study, whole = load_study(f"verdicts-{band}"), load_study(band)
+        assert (study.instances, study.setting) == (whole.instances, whole.setting)
+        assert [len(e.solver.options) for e in study.entrants[1:]] in ([1, 1], [1, 1, 1])
+    assert load_study("verdicts-seeds").seeds == (0, 1, 2, 3, 4)
+    reruns = load_studies("verdicts-nomad")
+    assert sum(len(study.instances) for study in reruns) == 24
+    assert {study.secmax for study in reruns} == {420}
