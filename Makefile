@@ -10,11 +10,14 @@ INSTALL := $(PIP) install --prefer-binary --constraint $(VENV)/lock.txt --editab
 $(foreach name,SOLVERS PROBLEMS JOBS OUT BASELINE,$(eval override export $(name) := $$(value $(name))))
 flag = $(if $($2),--$1 "$$$2")
 
-PUBLISHED := $(dir $(wildcard results/published/*/study.json))
-STUDIES := $(addprefix benchmark-,quick small medium large moved fits bounded noisy)
+SERIES := moved fits bounded noisy
+STUDIES := $(addprefix benchmark-,small medium large $(SERIES))
+STORES := results/published
+PUBLISHED := $(dir $(wildcard $(STORES)/*/study.json))
+BANDS := $(filter %/small/ %/medium/ %/large/,$(PUBLISHED))
 
-.PHONY: help install $(STUDIES) tables figures test lint check-problems soak speed comparisons \
-	published docs result-pages lock
+.PHONY: help install benchmark-quick check-solvers $(STUDIES) tables figures test lint \
+	check-problems soak speed comparisons status published docs result-pages lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-17s %s\n", $$1, $$2}' Makefile
@@ -40,7 +43,15 @@ $(VENV)/tools: $(VENV)/installed
 	$(INSTALL) '.[cluster,dev]'
 	@touch $@
 
-benchmark-quick: ## Run every solver on 16 instances, in about two minutes
+# The first command has no baseline, or it would borrow these solvers' runs too.
+benchmark-quick: install ## Run five solvers on the small band, beside its published runs; two minutes
+	$(QUICK) --no-report
+	$(QUICK) $(or $(call flag,baseline,BASELINE),$(if $(PROBLEMS),,--baseline $(STORES)/small))
+QUICK = $(BENCH) run small $(call flag,problems,PROBLEMS) $(call flag,jobs,JOBS) \
+	$(or $(call flag,solvers,SOLVERS),--solvers $(FAST)) \
+	$(or $(call flag,out,OUT),--out results/local/small-quick)
+FAST := SSDFO,SSDFO+,L-BFGS-B,MIGRAD,NEWUOA
+
 benchmark-small: ## Run the paper's Table 2 and Figure 1 (n <= 30) into results/local/
 benchmark-medium: ## Run Table 3 and Figure 2 (n <= 100)
 benchmark-large: ## Run Table 4 and Figure 3 (n <= 9000)
@@ -49,17 +60,18 @@ benchmark-fits: ## Score final answers on the fits outside the paper's list, als
 benchmark-bounded: ## Run the problems with bounds
 benchmark-noisy: ## Score final answers under noise and rounding
 $(STUDIES): benchmark-%: install
-	$(BENCH) run $* $(call flag,solvers,SOLVERS) $(call flag,problems,PROBLEMS) \
-		$(call flag,jobs,JOBS) $(call flag,out,OUT) $(call flag,baseline,BASELINE)
+	$(BENCH) run $* $(FLAGS)
+FLAGS = $(call flag,solvers,SOLVERS) $(call flag,problems,PROBLEMS) $(call flag,jobs,JOBS) \
+	$(call flag,out,OUT) $(call flag,baseline,BASELINE)
 
 tables: ## Rebuild the tables of every stored study, without running a solver
 figures: ## Rebuild their figures and pages
 tables figures: install
-	@for study in results/published/*/study.json results/local/*/study.json; do \
+	@for study in $(STORES)/*/study.json results/local/*/study.json; do \
 		[ -f "$$study" ] || continue; \
 		$(BENCH) report "$${study%/*}" --only $(PARTS_$@) || exit; \
 	done
-	@for store in $(PUBLISHED); do \
+	@for store in $(BANDS); do \
 		$(BENCH) report $$store --only $(PARTS_$@) --solvers paper --out $${store}report-paper || exit; \
 	done
 PARTS_tables := tables
@@ -73,6 +85,9 @@ lint: $(VENV)/tools ## Check format, style, types and the layers
 	$(BIN)/ruff check --quiet
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+check-solvers: install ## Run every solver on 16 instances
+	$(BENCH) run quick $(FLAGS)
 
 check-problems: install ## Check all 508 instances against the Fortran's values
 	$(MEASURE).catalogue
@@ -95,11 +110,15 @@ speed: install ## Measure the times and memory that the docs state; needs an idl
 comparisons: install ## Measure SSDFO+ against its rivals, and its ablation
 	$(MEASURE).comparisons
 
-published: install ## Make the runs that results/published lacks for this code; up to eight core-hours
+status: install ## Say whether the runs in results/published are current for this code
+	@$(BENCH) status $(STORES)
+
+published: install ## Make the runs that results/published lacks for this code; many core-hours
 	$(BENCH) run small $(INTO)/small
-	$(BENCH) run results/published/medium.toml $(INTO)/medium
+	$(BENCH) run $(STORES)/medium.toml $(INTO)/medium
 	$(BENCH) run large $(INTO)/large
-INTO = --no-report $(call flag,jobs,JOBS) --out results/published
+	for series in $(SERIES); do $(BENCH) run $$series $(INTO) || exit; done
+INTO = --no-report $(call flag,jobs,JOBS) --out $(STORES)
 
 docs: result-pages ## Rewrite the generated parts of the docs
 	$(BIN)/python -m solvers.listing docs/solvers.md
@@ -111,13 +130,19 @@ docs: result-pages ## Rewrite the generated parts of the docs
 PAGES := docs/results
 result-pages: install
 	@mkdir -p $(PAGES) && out=$$(mktemp -d) && trap 'rm -r "$$out"' EXIT && \
-	for store in $(PUBLISHED); do \
+	for store in $(BANDS); do \
 		page=$(PAGES)/$$(basename $$store) && \
 		$(BENCH) report $$store --only tables --against SSDFO --out $$out/all >/dev/null && \
 		$(BENCH) report $$store --only tables --against SSDFO --out $$out/paper --solvers paper >/dev/null && \
 		awk 'FNR == 1 && NR > 1 {print ""} 1' $$out/all/table.md $$out/all/intervals.md >$$page.md && \
 		awk 'FNR == 1 && NR > 1 {print ""} 1' $$out/paper/table.md $$out/paper/paper.md \
 			$$out/paper/intervals.md >$$page-paper.md || exit; \
+	done && \
+	for store in $(filter-out $(BANDS),$(PUBLISHED)); do \
+		against=$$([ -s $${store}runs/SSDFO+.jsonl ] && echo --against SSDFO+); \
+		$(BENCH) report $$store --only tables $$against --out $$out/all >/dev/null && \
+		awk 'FNR == 1 && NR > 1 {print ""} 1' $$out/all/table.md $$out/all/intervals.md \
+			>$(PAGES)/$$(basename $$store).md || exit; \
 	done
 
 lock: install ## Resolve locks/ anew from pyproject.toml

@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.store import read_store
+from ssdfo_bench.cli import main
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
@@ -56,10 +59,32 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+def make(*words):
+    if not shutil.which("make"):
+        pytest.skip("make is not installed")
+    command = ["make", "-s", "-o", "install", f"BIN={Path(sys.executable).parent}", *words]
+    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def test_the_first_command_runs_its_solvers_and_borrows_the_rest(tmp_path):
+    chosen = "SOLVERS=SDBOX", "PROBLEMS=ROSENBR", "JOBS=1"
+    make("benchmark-quick", *chosen, f"OUT={tmp_path}", "BASELINE=results/published/small")
+    runs, info = read_store(tmp_path)
+    assert set(runs.solver) - set(info["borrowed"]) == {"SDBOX"}
+    assert {"SSDFO", "NOMAD"} < set(info["borrowed"])
+
+
+def test_a_store_without_the_papers_solvers_has_one_page(tmp_path):
+    words = ["run", "fits-plain", "--solvers=SDBOX", "--problems=MISRA1ALS", "--jobs=1"]
+    assert main([*words, "--no-report", f"--out={tmp_path}/stores/fits-plain"]) == 0
+    make("result-pages", f"STORES={tmp_path}/stores", f"PAGES={tmp_path}/pages")
+    [page] = (tmp_path / "pages").iterdir()
+    assert page.name == "fits-plain.md"
+    assert "SDBOX" in page.read_text("utf-8")
+
+
 def test_the_tables_are_those_of_the_published_store(tmp_path):
-    folders = f"BIN={Path(sys.executable).parent}", f"PAGES={tmp_path}"
-    subprocess.run(["make", "-s", "-o", "install", "result-pages", *folders], cwd=ROOT, check=True)
+    make("result-pages", f"PAGES={tmp_path}")
     made, kept = (
         {page.name: page.read_text("utf-8") for page in folder.glob("*.md")}
         for folder in (tmp_path, ROOT / "docs/results")

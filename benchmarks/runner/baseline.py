@@ -26,8 +26,14 @@ class Loan:
         return task.slot in self.slots or lent.fingerprint != task.solver.fingerprint
 
 
-def borrow(baseline: Contents, manifest: Manifest, selection: Selection) -> Loan:
-    """Find the baseline's runs on the same instances, and enrol their solvers in ``manifest``."""
+def borrow(
+    baseline: Contents, manifest: Manifest, selection: Selection, before: Manifest | None
+) -> Loan:
+    """Find the baseline's runs on the same instances, and enrol their solvers in ``manifest``.
+
+    A solver that is asked for by name stays the store's own if it was so ``before``.
+    """
+    own = {k for k, solver in before.solvers.items() if not solver.borrowed} if before else set()
     seeds = set(manifest.seeds)
     fitting = [
         record
@@ -42,7 +48,7 @@ def borrow(baseline: Contents, manifest: Manifest, selection: Selection) -> Loan
         theirs = baseline.manifest.solvers[label]
         if _is_under_test(label, theirs, selection):
             loan.notes.append(f"{label} is not as in the baseline, so it runs here.")
-        else:
+        elif label not in own & selection.named:
             loan.solvers[label] = replace(theirs, borrowed=True)
     loan.records = [record for record in fitting if record["solver"] in loan.solvers]
     loan.slots = set(map(slot_of, loan.records))

@@ -54,7 +54,7 @@ def run_study(
     size = _checked_size(selection, shard, say)
     with Writer(out, say) as store:
         manifest = updated_manifest(store.manifest, selection)
-        loan = borrow(lender, manifest, selection) if lender else Loan()
+        loan = borrow(lender, manifest, selection, store.manifest) if lender else Loan()
         for note in (*store.notes, *loan.notes, *manifest.left_out_notes()):
             say(note)
         for entrant in selection.entrants:

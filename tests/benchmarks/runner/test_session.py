@@ -190,6 +190,13 @@ def test_a_baseline_does_not_stand_in_for_a_solver_that_the_user_edited(project)
     assert counts() == {"short": 3, "walk": 3}
 
 
+def test_a_named_solver_that_has_run_here_is_not_taken_from_the_baseline(project):
+    go("base")
+    assert go(solvers=["walk"], problems=["bowl2"]) == 1
+    assert go(solvers=["walk"], baseline="base") == 2
+    assert read_store("out")[1]["borrowed"] == ("short",)
+
+
 def test_a_baseline_keeps_its_machine(project):
     go("base", solvers=["walk"])
     path = project / "base/runs/walk.jsonl"
