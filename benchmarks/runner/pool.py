@@ -21,6 +21,8 @@ ATTEMPTS = 4  # at a run whose worker dies
 # -P keeps the working directory off the path; the worker imports the very packages that we did.
 _START = """import sys
 if sys.argv[1] not in sys.path: sys.path.insert(0, sys.argv[1])
+from ssdfo_bench.folders import claim
+claim()
 from benchmarks.runner.worker import serve
 serve(int(sys.argv[2]))"""
 

@@ -16,7 +16,7 @@ from benchmarks.runner.dispatch import Workers, local_workers
 from benchmarks.runner.plan import Shard, cheapest_first, count_runs, tasks_of, updated_manifest
 from benchmarks.runner.progress import IDLE_CHECK, Progress
 from benchmarks.runner.task import Task
-from benchmarks.store import Record, Writer, read_contents
+from benchmarks.store import Contents, Record, Writer, read_contents
 from benchmarks.store.records import Folder
 from benchmarks.study import ConfigError, Selection
 from benchmarks.waiting import doing, ticking
@@ -40,7 +40,7 @@ def run_study(
     out: Folder,
     *,
     jobs: int | None = None,
-    baseline: Folder | None = None,
+    baseline: Folder | Contents | None = None,
     scheduler: str | None = None,
     shard: Shard = Shard(),  # noqa: B008  # frozen
     say: Callable[[str], None] = print,
@@ -48,7 +48,7 @@ def run_study(
     """Make the selected runs that the store ``out`` lacks. ``jobs`` defaults to all cores."""
     if not scheduler:
         check_backend(selection.study.setting.backend)
-    lender = None if baseline is None else read_contents(baseline)
+    lender = baseline if isinstance(baseline, Contents | None) else read_contents(baseline)
     if lender is None:
         _require_a_run(selection)
     size = _checked_size(selection, shard, say)

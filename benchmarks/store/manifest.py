@@ -1,6 +1,7 @@
 """What a store is meant to hold, and so which of its records are current."""
 
 import json
+import zipfile
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -98,7 +99,7 @@ class Manifest:
         return (record["secmax"], record["memory_mb"]) == (solver.secmax, solver.memory_mb)
 
 
-def read_manifest(folder: Path) -> Manifest:
+def read_manifest(folder: Path | zipfile.Path) -> Manifest:
     path = folder / MANIFEST
     if not path.is_file():
         why = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"

@@ -32,7 +32,7 @@ class StoreError(ValueError):
     """A store cannot be read, written or combined with another."""
 
 
-def check_format(found: object, path: Path) -> None:
+def check_format(found: object, path: object) -> None:
     if isinstance(found, int) and found > FORMAT:
         raise StoreError(
             f"{path} is in store format {found}, which is newer than format {FORMAT} "

@@ -5,12 +5,14 @@ Only the chosen command's module is imported, and nothing here needs the extra `
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import metadata
+
+from ssdfo_bench.extra import require_study_extra
+from ssdfo_bench.folders import claimed
 
 _COMMANDS = {
     "run": "run a study, or go on with one, and write its report",
@@ -21,11 +23,6 @@ _COMMANDS = {
     "optima": "look for lower values than the best known ones",
     "merge": "combine stores, and leave out their stale runs",
 }
-# What the harness itself imports of the extra. A solver's package is that solver's concern.
-_STUDY_MODULES = (
-    *("cloudpickle", "filelock", "jinja2", "joblib", "llvmlite", "matplotlib", "optiprofiler"),
-    *("pandas", "platformdirs", "psutil", "tqdm"),
-)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,8 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = _parser(words[0] if words else "").parse_args(words)
-        code = arguments.command_function(arguments)
+        with claimed():
+            arguments = _parser(words[0] if words else "").parse_args(words)
+            code = arguments.command_function(arguments)
         sys.stdout.flush()
         return code
     except KeyboardInterrupt:
@@ -57,16 +55,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if name == chosen:
-            _require_study_extra()
+            require_study_extra()
             module = importlib.import_module(f"{__name__}.{name}")
             module.add_arguments(command)
             command.set_defaults(command_function=module.run)
     return parser
-
-
-def _require_study_extra() -> None:
-    if missing := [name for name in _STUDY_MODULES if importlib.util.find_spec(name) is None]:
-        raise ValueError(
-            f'this needs the extra "study" ({", ".join(missing)} not found). '
-            'Install again with [study] after the folder or wheel, as in: pip install ".[study]"'
-        )

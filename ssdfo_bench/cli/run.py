@@ -8,8 +8,10 @@ from pathlib import Path
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
+from benchmarks.store import Contents
 from benchmarks.study import Selection, built_in_studies, choose_each, load_studies
 from benchmarks.waiting import doing, say
+from ssdfo_bench.baselines import find_baseline
 from ssdfo_bench.cli.arguments import count, names
 from ssdfo_bench.cli.messages import list_crashes, list_faults
 
@@ -35,7 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--backend", choices=BACKENDS, help="what evaluates the CUTEst problems")
     add("--jobs", type=count, metavar="N", help="runs at a time (default: one a core)")
     add("--out", type=Path, metavar="DIR", help="the store (default: results/local/STUDY)")
-    add("--baseline", type=Path, metavar="DIR", help="take the other solvers' runs from this store")
+    add(
+        "--baseline",
+        metavar="DIR|published",
+        help="take the other solvers' runs from this store, or from the published runs",
+    )
     add("--scheduler", metavar="ADDRESS", help="make the runs on this Dask cluster")
     add("--shard", type=_shard, default=Shard(), metavar="I/N", help="run part I of N, from 1")
     add("--no-report", action="store_true", help="only fill the store")
@@ -49,14 +55,13 @@ def run(arguments: argparse.Namespace) -> int:
         name = selection.study.name
         part = name if len(studies) > 1 else ""  # a series has a store for each of its configs
         out = arguments.out / part if arguments.out else _default_folder(name, arguments.shard)
-        codes.append(
-            _run_one(selection, out, arguments.baseline and arguments.baseline / part, arguments)
-        )
+        baseline = find_baseline(arguments.baseline, part, selection)
+        codes.append(_run_one(selection, out, baseline, arguments))
     return max(codes)
 
 
 def _run_one(
-    selection: Selection, out: Path, baseline: Path | None, arguments: argparse.Namespace
+    selection: Selection, out: Path, baseline: Contents | None, arguments: argparse.Namespace
 ) -> int:
     try:
         summary = run_study(
