@@ -76,7 +76,7 @@ class Solver:
 
 
 def resolve(
-    reference: str | list[str],
+    reference: str | list[str] | UserFunction,
     label: str | None = None,
     options: Mapping[str, Any] | None = None,
     base: str | os.PathLike[str] | None = None,
@@ -84,9 +84,12 @@ def resolve(
     """Find a solver, and check its import, its signature and its options.
 
     ``reference`` is a built-in or an entry point in any letter case, ``file.py:function`` or
-    ``module:function``, ``file.m``, or a command as a list. Files are relative to ``base``, or else
-    to the working directory.
+    ``module:function``, ``file.m``, a command as a list, or a function that is already found. Files
+    are relative to ``base``, or else to the working directory.
     """
+    found = None
+    if isinstance(reference, UserFunction):
+        found, reference = reference, reference.function
     if not (isinstance(reference, list) or (isinstance(reference, str) and reference.strip())):
         raise SolverError(f"a solver's name must be text, not {reference!r}")
     if label is not None and not (isinstance(label, str) and label.strip()):
@@ -97,9 +100,9 @@ def resolve(
     base = Path(base or ".")
     if isinstance(reference, list):
         return _of_program(programs.locate(reference, base, copy.deepcopy(options)), label)
-    if matlab.is_reference(reference := reference.strip()):
+    if found is None and matlab.is_reference(reference := reference.strip()):
         return _of_program(matlab.locate(reference, base, copy.deepcopy(options)), label)
-    name, place = find(reference, base)
+    name, place = (reference, found) if found else find(reference, base)
     origin: str = "user"
     if isinstance(place, Entry):
         solve = place.builtin.solve

@@ -71,16 +71,20 @@ class _Yielded:
         return f"{self.name}:{self.x0.size}"
 
 
-def user_instances(reference: str, base: Path | str | None = None) -> list[UserInstance]:
+def user_instances(
+    reference: str | UserFunction, base: Path | str | None = None
+) -> list[UserInstance]:
     """Return the problems that "file.py:function" or "module:function" yields.
 
     A file is looked for from `base`, or the working directory; a bare file means its `problems`.
     """
-    reference = reference.strip()
     try:
-        source = locate(
-            reference + ":problems" * reference.lower().endswith(".py"), Path(base or ".")
-        )
+        if isinstance(reference, UserFunction):
+            source, reference = reference, reference.function
+        else:
+            reference = reference.strip()
+            bare = reference.lower().endswith(".py")
+            source = locate(reference + ":problems" * bare, Path(base or "."))
         code = digest(source.digest(), source.version())
     except SolverError as error:
         raise ProblemError(str(error).replace("no solver file", "no problem file")) from error

@@ -1,7 +1,7 @@
 """From a config file to a study. Everything in the file is checked before anything runs."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,18 @@ class _Config:
 
     path: Path
     values: dict[str, Any]
-    files: dict[str, Path]
+    files: dict[str, Path | None]  # None for a value that the caller gave
+
+    @classmethod
+    def of(cls, path: Path, values: dict[str, Any], file: Path | None) -> "_Config":
+        return cls(path, values, dict.fromkeys(values, file))
+
+    def under(self, other: "_Config") -> "_Config":
+        """Return this config with another's values in place of its own."""
+        kept = dict(self.values)
+        if "groups" in other.values:
+            kept.pop("on_request", None)  # it names the groups that are replaced
+        return _Config(other.path, kept | other.values, self.files | other.files)
 
     @property
     def load_secmax(self) -> float:
@@ -34,15 +45,15 @@ class _Config:
 
     @contextmanager
     def at(self, key: str) -> Iterator[Path]:
-        file = self.files.get(key, self.path)
-        with located(file), located(key):
-            yield file.parent
+        file = self.files.get(key, self.path if any(self.files.values()) else None)
+        with located(file) if file else nullcontext(), located(key):
+            yield file.parent if file else Path()
 
 
-def load_study(reference: str, **overrides: Any) -> Study:
-    """Load a built-in study or a TOML file. ``overrides`` replace keys, as TOML values."""
-    config = _read(_find(reference, Path()))
-    config.values.update(values.table(overrides, KEYS))
+def load_study(reference: str | None, /, **overrides: Any) -> Study:
+    """Load a built-in study, a TOML file or none. ``overrides`` replace keys, as TOML values."""
+    read = _Config(Path("study"), {}, {}) if reference is None else _read(_find(reference, Path()))
+    config = read.under(_Config.of(read.path, values.table(overrides, KEYS), None))
     setting = Setting(**config.pick(*(field.name for field in fields(Setting))))
     roster = _roster(config)
     return Study(
@@ -56,9 +67,9 @@ def load_study(reference: str, **overrides: Any) -> Study:
     )
 
 
-def load_studies(reference: str, **overrides: Any) -> list[Study]:
+def load_studies(reference: str | None, /, **overrides: Any) -> list[Study]:
     """Load each config of a series, or else the one config that ``load_study`` would."""
-    parts = () if Path(reference).is_file() else series(reference)
+    parts = () if reference is None or Path(reference).is_file() else series(reference)
     return [load_study(each, **overrides) for each in parts or [reference]]
 
 
@@ -84,15 +95,13 @@ def _read(path: Path, children: tuple[Path, ...] = ()) -> _Config:
         if path.resolve() in children:
             raise ConfigError("it extends itself")
         own = values.table(values.read_toml(path), KEYS)
-        config = _Config(path, own, dict.fromkeys(own, path))
+        config = _Config.of(path, own, path)
         if "extends" not in own:
             return config
         with located("extends"):
             parent = _read(_find(own["extends"], path.parent), (*children, path.resolve()))
     parent.values.pop("name", None)  # or both would write to one folder
-    if "groups" in own:
-        parent.values.pop("on_request", None)  # it names the groups that are replaced
-    return _Config(path, parent.values | own, parent.files | config.files)
+    return parent.under(config)
 
 
 def _roster(config: _Config) -> Roster:

@@ -10,6 +10,7 @@ from benchmarks.study.model import Entrant
 from benchmarks.study.values import Check, ConfigError
 from benchmarks.waiting import loading
 from solvers import registry, resolve
+from solvers.user.functions import UserFunction
 
 
 def _command(value: Any) -> list[str]:
@@ -21,7 +22,7 @@ def _command(value: Any) -> list[str]:
 
 
 _KEYS: dict[str, Check] = {
-    "solver": values.text,
+    "solver": lambda value: value if isinstance(value, UserFunction) else values.text(value),
     "command": _command,
     "label": values.line,
     "options": values.mapping,
@@ -64,7 +65,7 @@ class Roster:
         if (first.solver, first.secmax) != (entrant.solver, entrant.secmax):
             raise ConfigError(
                 f"two different solvers are labelled {entrant.label!r}; "
-                "give one of them a label of its own in a config"
+                "give one of them a label of its own"
             )
         return first
 
@@ -78,12 +79,18 @@ def _entrant(entry: dict[str, Any], base: Path, load_secmax: float) -> Entrant:
     reference = entry.get("command") or entry["solver"]
     label, secmax = entry.get("label"), entry.get("secmax")
     find = partial(resolve, reference, label, entry.get("options"), base)
-    built_in = registry.entries().get(entry.get("solver", "").casefold())
+    built_in = registry.entries().get(reference.casefold()) if isinstance(reference, str) else None
     if built_in is None:
-        with loading(entry.get("solver") or " ".join(reference), load_secmax):
+        with loading(_name_of(reference), load_secmax):
             solver = find()
         return Entrant(solver.label, lambda: solver, secmax)
     entrant = Entrant(label or built_in.name, find, secmax)
     if "options" in entry:  # a bare built-in name cannot be wrong, so it can wait
         _ = entrant.solver
     return entrant
+
+
+def _name_of(reference: str | list[str] | UserFunction) -> str:
+    if isinstance(reference, UserFunction):
+        return reference.function
+    return reference if isinstance(reference, str) else " ".join(reference)

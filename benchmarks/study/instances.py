@@ -7,10 +7,11 @@ from benchmarks.problems import Instance, select, user_instances
 from benchmarks.study.model import Setting
 from benchmarks.study.values import ConfigError
 from benchmarks.waiting import loading
+from solvers.user.functions import UserFunction
 
 
 def find_instances(
-    names: Sequence[str] | None,
+    names: Sequence[str | UserFunction] | None,
     setting: Setting,
     base: Path,
     load_secmax: float,
@@ -27,8 +28,8 @@ def find_instances(
         return tuple(select(None, min_n, max_n, setting.backend, optimum, collection))
     found: list[Instance] = []
     for name in names:
-        if _names_a_function(name):
-            with loading(name, load_secmax):
+        if isinstance(name, UserFunction) or _names_a_function(name):
+            with loading(name if isinstance(name, str) else name.function, load_secmax):
                 found += user_instances(name, base)
         else:
             named = select([name], backend=setting.backend, optimum=optimum)

@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from benchmarks.problems import Instance, select
-from benchmarks.study.entrants import Roster
+from benchmarks.study.entrants import Roster, solver_entry
 from benchmarks.study.instances import distinct, find_instances
 from benchmarks.study.model import Entrant, Study
 from benchmarks.study.values import ConfigError, located, nearest, positive
 from solvers import registry
 from solvers.user import functions, matlab
+from solvers.user.functions import UserFunction
+
+Solvers = Sequence[str | dict[str, Any]]  # names, or tables as in a config
+Problems = Sequence[str | UserFunction]
 
 
 @dataclass(frozen=True)
@@ -29,8 +34,8 @@ class Selection:
 
 def choose(
     study: Study,
-    solvers: Sequence[str] | None = None,
-    problems: Sequence[str] | None = None,
+    solvers: Solvers | None = None,
+    problems: Problems | None = None,
     secmax: float | None = None,
 ) -> Selection:
     """Narrow or widen a study as ``--solvers``, ``--problems`` and ``--secmax`` do."""
@@ -54,8 +59,8 @@ def choose(
 
 def choose_each(
     studies: Sequence[Study],
-    solvers: Sequence[str] | None = None,
-    problems: Sequence[str] | None = None,
+    solvers: Solvers | None = None,
+    problems: Problems | None = None,
     secmax: float | None = None,
 ) -> list[Selection]:
     """Choose from a series. A problem that some of its configs have goes to those alone."""
@@ -69,17 +74,18 @@ def choose_each(
     ]
 
 
-def _entrants(study: Study, names: Sequence[str]) -> tuple[tuple[Entrant, ...], frozenset[str]]:
+def _entrants(study: Study, names: Solvers) -> tuple[tuple[Entrant, ...], frozenset[str]]:
     roster = Roster(study.entrants, study.load_secmax)
     groups = {name.casefold(): labels for name, labels in study.groups.items()}
     labels: list[str] = []
     named = set()
     for name in names:
-        if name.casefold() in groups:
+        if isinstance(name, str) and name.casefold() in groups:
             labels += groups[name.casefold()]
         else:
-            _check_spelling(name, study)
-            labels.append(roster.add({"solver": name}, Path()).label)
+            if isinstance(name, str):
+                _check_spelling(name, study)
+            labels.append(roster.add(solver_entry(name), Path()).label)
             named.add(labels[-1])
     by_label = {entrant.label: entrant for entrant in roster.entrants}
     return tuple(by_label[label] for label in dict.fromkeys(labels)), frozenset(named)
@@ -98,7 +104,7 @@ def _check_spelling(name: str, study: Study) -> None:
         raise ConfigError(f"there is no solver or group {name!r}. {hint}")
 
 
-def _instances(study: Study, name: str) -> Sequence[Instance]:
+def _instances(study: Study, name: str | UserFunction) -> Sequence[Instance]:
     """Return the study's instances of that name, or else those that the name finds elsewhere."""
     if own := _own(study, name):
         return own
@@ -108,15 +114,15 @@ def _instances(study: Study, name: str) -> Sequence[Instance]:
         )
     except ValueError as error:
         theirs = {i.problem for i in study.instances} - _catalogue(study)
-        if not theirs:
+        if not (theirs and isinstance(name, str)):
             raise
         raise ConfigError(
             f"{error} The study's own problems: {nearest(name, sorted(theirs))}"
         ) from error
 
 
-def _own(study: Study, name: str) -> list[Instance]:
-    word = name.casefold()
+def _own(study: Study, name: str | UserFunction) -> list[Instance]:
+    word = name.casefold() if isinstance(name, str) else None
     return [i for i in study.instances if word in (i.name.casefold(), i.problem.casefold())]
 
 
