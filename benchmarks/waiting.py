@@ -17,7 +17,7 @@ LOAD_SECMAX = 300.0  # seconds for a user's file to load, unless the config says
 _LONGEST_ALARM = 1e8  # seconds; macOS refuses more
 _NOT_THE_USERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    *(str(Path(__file__).parents[1] / name) + "/" for name in ("benchmarks", "solvers")),
+    *(f"{Path(__file__).parents[1] / name}/" for name in ("benchmarks", "solvers", "ssdfo_bench")),
     "<",
 )
 

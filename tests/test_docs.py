@@ -36,6 +36,7 @@ def anchors(page):
         "docs/minimize.md",
         "docs/costly.md",
         "docs/problems.md",
+        "docs/python.md",
         "docs/report.md",
         "docs/store.md",
     ],

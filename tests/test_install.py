@@ -7,10 +7,13 @@ import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from importlib.metadata import requires
 from pathlib import Path
 
 import pytest
+
+from benchmarks.store import read_store
 
 ROOT = Path(__file__).parents[1]
 ENVIRONMENT = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "MAKEFLAGS")}
@@ -33,28 +36,63 @@ def git_url(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_a_study_runs_when_installed_even_beside_modules_of_the_same_names(source, tmp_path):
+def install(folder, *source):
+    """Make an environment that borrows the dependencies, but not the link to the checkout."""
     pytest.importorskip("hatchling")
-    # The new environment borrows the dependencies, but not the link to the checkout.
-    env, work = tmp_path / "env", tmp_path / "work"
-    venv.create(env, symlinks=True)
-    site = next(env.glob("lib/*/site-packages"))
+    venv.create(folder, symlinks=True)
+    site = next(folder.glob("lib/*/site-packages"))
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     flags = "--no-deps", "--no-build-isolation", "--ignore-installed", "--no-compile"
-    run(env / "bin/python", "-m", "pip", "install", *flags, source(tmp_path), cwd=tmp_path)
-    (work / "benchmarks").mkdir(parents=True)
-    (work / "benchmarks/__init__.py").write_text("raise SystemExit('the wrong package')")
-    shutil.copy(ROOT / "examples/compass.py", work / "solvers.py")
+    run(folder / "bin/python", "-m", "pip", "install", *flags, *source, cwd=folder)
+    return site
 
-    chosen = "--solvers", "SSDFO+,NMSMAX,solvers.py:solve", "--problems", "BEALE"
-    run(env / "bin/ssdfo-bench", "run", "quick", *chosen, "--out", "out", cwd=work)
 
-    rows = csv.DictReader((work / "out/report/table.csv").read_text("utf-8-sig").splitlines())
-    assert [row["solved"] for row in rows] == ["1"] * 3
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def check_that_the_users_folders_are_not_hidden(env, work):
+    names = "benchmarks", "configs", "profiles", "solvers"
+    write(work, {f"{name}/mine.py": f"X = {name!r}" for name in names})
+    script = "".join(f"from {name}.mine import X; print(X)\n" for name in names)
+    script += "from benchmarks.problems import select; print(len(select()))"
+    assert run(env / "bin/python", "-c", script, cwd=work).split() == [*names, "508"]
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_installed_study_has_the_published_runs_and_works_beside_our_names(source, tmp_path):
+    env, work = tmp_path / "env", tmp_path / "work"
+    site = install(env, source(tmp_path))
+    compass = (ROOT / "examples/compass.py").read_text("utf-8")
+    wrong = "raise SystemExit('the wrong module')"
+    write(work, {"solvers.py": compass, "benchmarks/__init__.py": wrong, "profiles.py": wrong})
+
+    chosen = "--solvers", "solvers.py:solve", "--problems", "BEALE", "--baseline", "published"
+    command = env / "bin/ssdfo-bench", "run", "small", *chosen, "--out", "out"
+    run("env", "PYTHONPATH=.", *command, cwd=work)
+
+    rows = csv.DictReader((work / "out/report/runs.csv").read_text("utf-8-sig").splitlines())
+    got = {row["solver"]: (row["status"], int(row["nf"])) for row in rows}
+    published = read_store(ROOT / "results/published/small")[0].query("problem == 'BEALE'")
+    assert got.pop("solvers")[0] == "solved"
+    assert got == {each.solver: (each.status, each.nf) for each in published.itertuples()}
     assert (work / "out/report/index.html").stat().st_size > 1e6
     where = run(env / "bin/python", "-c", "import ssdfo; print(ssdfo.__file__)", cwd=work)
     assert where.startswith(str(env))
+
+    archive = site / "benchmarks/store/published.zip"
+    stores = {each.parent.name for each in ROOT.glob("results/published/*/study.json")}
+    assert {each.name for each in zipfile.Path(archive).iterdir()} == stores
+    assert archive.stat().st_size < 4.5e6  # so that the wheel stays under 5 MB
+    check_that_the_users_folders_are_not_hidden(env, tmp_path / "folders")
+
+
+def test_an_editable_install_hides_no_folder_of_the_users(tmp_path):
+    pytest.importorskip("editables")
+    install(tmp_path / "env", "--editable", ROOT)
+    check_that_the_users_folders_are_not_hidden(tmp_path / "env", tmp_path / "folders")
 
 
 def test_the_solver_alone_needs_numpy_and_scipy_with_no_upper_pin():

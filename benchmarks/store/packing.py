@@ -1,19 +1,26 @@
-"""Pack stores into one small archive, and unpack their records unchanged.
+"""Pack stores into one small archive, and unpack their records.
 
-The build runs this file alone, so it imports only the standard library. Records are laid out by
-column, instance by instance, and histories as binary numbers. That compresses a quarter better than
-their JSON does. An archive is read only by the release that made it.
+The build runs this file alone, so it imports only the standard library. An archive is read only by
+the release that made it.
+
+A record comes back unchanged but for the inner points of its history, whose digits would fill most
+of the archive. Their time and their q are kept as cells between numbers of three digits, so a
+tolerance of three digits is met at the same evaluation as before.
 """
 
 import json
 import struct
 import zipfile
+from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import Any
 
-_TICKS = 10**7  # in a second: the resolution to which histories give their times
+Record = dict[str, Any]
+
+_EDGES = [float(f"{digits}e{power}") for power in range(-20, 4) for digits in range(100, 1000)]
+_AXES = ("nf", "sec", "q")
 
 
 def pack(stores: Iterable[Path], archive: Path) -> None:
@@ -28,49 +35,71 @@ def pack(stores: Iterable[Path], archive: Path) -> None:
                 packed.writestr(zipfile.ZipInfo(f"{store.name}/{name}"), data, zipfile.ZIP_LZMA)
 
 
-def unpack(store: zipfile.Path) -> list[dict[str, Any]]:
+def unpack(store: zipfile.Path) -> list[Record]:
     """Return the records of one store in an archive, oldest first for each run."""
     plain = json.loads((store / "columns").read_bytes())
     columns = {name: iter(values) for name, values in plain["columns"].items()}
     records = [
         {name: next(columns[name]) for name in plain["layouts"][layout]} for layout in plain["rows"]
     ]
-    nf, ticks = (_from_planes((store / name).read_bytes()) for name in ("nf", "ticks"))
-    f = struct.unpack(f"<{len(nf)}d", (store / "f").read_bytes())
-    steps = zip(nf, ticks, f, strict=True)
+    axes = [iter(_from_planes((store / axis).read_bytes())) for axis in _AXES]
     for record in records:
-        own = list(islice(steps, record["history"]))
-        sums = (accumulate(step[i] for step in own) for i in (0, 1))
-        record["history"] = [
-            [count, time / _TICKS, step[2]] for count, time, step in zip(*sums, own, strict=True)
-        ]
-    for row, index, seconds in plain["off the ticks"]:
-        records[row]["history"][index][1] = seconds
+        count, *exact = record["history"]
+        cells = zip(*(list(accumulate(islice(axis, count))) for axis in axes), strict=True)
+        rounded = [[nf, _middle(sec), _f_in(q, record)] for nf, sec, q in cells]
+        record["history"] = sorted(rounded + exact)
     return records
 
 
-def _members(records: list[dict[str, Any]]) -> dict[str, bytes]:
+def _members(records: list[Record]) -> dict[str, bytes]:
+    """Lay records out by column, since like values compress well together."""
     layouts: dict[tuple[str, ...], int] = {}
     rows = [layouts.setdefault(tuple(record), len(layouts)) for record in records]
     columns: dict[str, list[Any]] = {}
+    histories = []
     for record in records:
-        for name, value in record.items():
-            columns.setdefault(name, []).append(len(value) if name == "history" else value)
-    histories = [record["history"] for record in records]
-    odd = [
-        (row, index, seconds)
-        for row, history in enumerate(histories)
-        for index, (_, seconds, _) in enumerate(history)
-        if round(seconds * _TICKS) / _TICKS != seconds
-    ]
-    plain = {"layouts": list(layouts), "rows": rows, "columns": columns, "off the ticks": odd}
-    f = [point[2] for history in histories for point in history]
-    return {
-        "columns": json.dumps(plain, separators=(",", ":")).encode(),
-        "nf": _steps([nf for nf, _, _ in history] for history in histories),
-        "ticks": _steps([round(sec * _TICKS) for _, sec, _ in history] for history in histories),
-        "f": struct.pack(f"<{len(f)}d", *f),
+        cells, exact = _split(record)
+        histories.append(cells)
+        for name, value in (record | {"history": [len(cells), *exact]}).items():
+            columns.setdefault(name, []).append(value)
+    plain = {"layouts": list(layouts), "rows": rows, "columns": columns}
+    return {"columns": json.dumps(plain, separators=(",", ":")).encode()} | {
+        axis: _steps([point[i] for point in cells] for cells in histories)
+        for i, axis in enumerate(_AXES)
     }
+
+
+def _split(record: Record) -> tuple[list[tuple[int, int, int]], list[list[Any]]]:
+    """Return the points of a history that cells can stand for, and those to be kept exactly."""
+    history = record["history"]
+    if record["f_opt"] is None or record["f0"] <= record["f_opt"]:
+        return [], history
+    hit = next((p for p in history if _q(p[2], record) <= record["tolerance"]), None)
+    cells, exact = [], []
+    for point in history:
+        nf, sec, f = point
+        when, level = bisect_left(_EDGES, sec), bisect_left(_EDGES, _q(f, record))
+        inner = point is not hit and point is not history[-1]
+        on_scale = 0 < when < len(_EDGES) and 0 < level < len(_EDGES)
+        if inner and on_scale and bisect_left(_EDGES, _q(_f_in(level, record), record)) == level:
+            cells.append((nf, when, level))
+        else:
+            exact.append(point)
+    return cells, exact
+
+
+def _q(f: float, record: Record) -> float:
+    return (f - record["f_opt"]) / (record["f0"] - record["f_opt"])
+
+
+def _f_in(level: int, record: Record) -> float:
+    if _EDGES[level] == 1:
+        return record["f0"]
+    return record["f_opt"] + _middle(level) * (record["f0"] - record["f_opt"])
+
+
+def _middle(cell: int) -> float:
+    return (_EDGES[cell - 1] + _EDGES[cell]) / 2
 
 
 def _steps(sequences: Iterable[list[int]]) -> bytes:

@@ -13,6 +13,10 @@ ARCHIVE = Path(__file__).with_name("published.zip")
 CHECKOUT = Path(__file__).parents[2] / "results" / "published"
 
 
+class NotPublished(StoreError):
+    """No published store has a study's problems and settings."""
+
+
 def read_published(name: str, instances: Mapping[str, str]) -> Contents:
     """Return the published store that has most of these instances, each with the same case.
 
@@ -32,7 +36,7 @@ def read_published(name: str, instances: Mapping[str, str]) -> Contents:
     if best is None or not shared[best]:
         if name not in stores:
             known = ", ".join(stores) or "none"
-            raise StoreError(
+            raise NotPublished(
                 f"no published run has the problems and settings of {name}. "
                 f"The published studies: {known}"
             )

@@ -70,7 +70,7 @@ def load_study(reference: str | None, /, **overrides: Any) -> Study:
 def load_studies(reference: str | None, /, **overrides: Any) -> list[Study]:
     """Load each config of a series, or else the one config that ``load_study`` would."""
     parts = () if reference is None or Path(reference).is_file() else series(reference)
-    return [load_study(each, **overrides) for each in parts or [reference]]
+    return [load_study(each, **overrides) for each in parts] or [load_study(reference, **overrides)]
 
 
 def _find(reference: str, base: Path) -> Path:

@@ -47,9 +47,7 @@ def choose(
     with located("--problems"):
         instances = distinct(i for name in problems or () for i in _instances(study, name))
     if not entrants:
-        raise ConfigError(
-            f"{study.name} has no solvers: list some under `solvers`, or in --solvers"
-        )
+        raise ConfigError(f"{study.name} has no solvers: name some in its config, or in --solvers")
     instances = instances or study.instances
     with located("variation"):
         for instance in instances:

@@ -6,6 +6,7 @@ A pickle will not do: it holds file names, line numbers, the order of sets and r
 import dis
 import hashlib
 import importlib.util
+import inspect
 from collections.abc import Iterator
 from contextlib import suppress
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -15,7 +16,9 @@ from ssdfo_bench.api.owners import is_shared
 from ssdfo_bench.api.pickling import Pickler
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, TypeVar)
-_KIND_OF_CODE = 0x2AC  # the flags of *args, **keywords, generators and coroutines
+_KIND_OF_CODE = (
+    inspect.CO_VARARGS | inspect.CO_VARKEYWORDS | inspect.CO_GENERATOR | inspect.CO_COROUTINE
+)
 _IDLE_IN_A_CLASS = {
     *("__dict__", "__doc__", "__firstlineno__", "__module__", "__weakref__"),
     *("__slotnames__", "_abc_impl"),  # caches, which pickling and isinstance fill
@@ -28,9 +31,8 @@ class Identity:
     def __init__(self, pickler: Pickler) -> None:
         self.imports: set[str] = set()
         self._pickler = pickler
-        self._seen: dict[
-            int, tuple[object, bytes]
-        ] = {}  # holds each object, so that ids stay apart
+        # It holds each object, so that ids stay apart.
+        self._seen: dict[int, tuple[object, bytes]] = {}
 
     def of(self, value: Any) -> bytes:
         kind = type(value)

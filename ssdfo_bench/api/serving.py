@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.runner.session import run_study
-from benchmarks.study import choose_each, load_studies, values
+from benchmarks.study import load_studies, values
 from benchmarks.waiting import say
 from solvers.user.pickled import Pickled
 from ssdfo_bench.api.freezing import Frozen
 from ssdfo_bench.api.request import Request
-from ssdfo_bench.baselines import find_baseline
 from ssdfo_bench.cli.messages import list_crashes, list_faults
+from ssdfo_bench.parts import parts_of
 
 _FLAGS = re.compile(r"(?<![\w/-])--(solvers|problems|secmax|out|scheduler)\b")
 
@@ -67,22 +67,17 @@ def _run(request: Request) -> tuple[dict[str, Path], int]:
     studies = load_studies(request.study, **keys)
     if len(studies) > 1 and "name" in keys:
         raise ValueError(f"name: {request.study} is several configs, and each keeps its name")
-    chosen = {
-        selection.study.name if len(studies) > 1 else "": selection
-        for selection in choose_each(studies, solvers, problems, secmax)
-    }
-    baselines = {part: find_baseline(request.baseline, part, each) for part, each in chosen.items()}
-    stores, faults = {}, 0
-    for part, selection in chosen.items():
-        out, baseline = Path(request.out, part), baselines.pop(part)
+    stores, faults, scheduler = {}, 0, request.scheduler
+    for part in parts_of(studies, solvers, problems, secmax, request.baseline):
+        out = Path(request.out, part.folder)
         summary = run_study(
-            selection, out, jobs=jobs, baseline=baseline, scheduler=request.scheduler, say=say
+            part.selection, out, jobs=jobs, baseline=part.baseline, scheduler=scheduler, say=say
         )
         list_crashes(summary)
         list_faults(summary)
         faults += len(summary.faults)
         if summary.stored:
-            stores[part] = out
+            stores[part.folder] = out
     return stores, faults
 
 

@@ -8,12 +8,11 @@ from pathlib import Path
 from benchmarks.problems.backends import BACKENDS
 from benchmarks.runner.plan import Shard
 from benchmarks.runner.session import run_study
-from benchmarks.store import Contents
-from benchmarks.study import Selection, built_in_studies, choose_each, load_studies
+from benchmarks.study import built_in_studies, load_studies
 from benchmarks.waiting import doing, say
-from ssdfo_bench.baselines import find_baseline
 from ssdfo_bench.cli.arguments import count, names
 from ssdfo_bench.cli.messages import list_crashes, list_faults
+from ssdfo_bench.parts import Part, parts_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,25 +49,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     overrides = {"backend": arguments.backend} if arguments.backend else {}
     studies = load_studies(arguments.study, **overrides)
-    codes = []
-    for selection in choose_each(studies, arguments.solvers, arguments.problems, arguments.secmax):
-        name = selection.study.name
-        part = name if len(studies) > 1 else ""  # a series has a store for each of its configs
-        out = arguments.out / part if arguments.out else _default_folder(name, arguments.shard)
-        baseline = find_baseline(arguments.baseline, part, selection)
-        codes.append(_run_one(selection, out, baseline, arguments))
-    return max(codes)
+    chosen = arguments.solvers, arguments.problems, arguments.secmax, arguments.baseline
+    return max([_run_one(part, arguments) for part in parts_of(studies, *chosen)])
 
 
-def _run_one(
-    selection: Selection, out: Path, baseline: Contents | None, arguments: argparse.Namespace
-) -> int:
+def _run_one(part: Part, arguments: argparse.Namespace) -> int:
+    usual = _default_folder(part.selection.study.name, arguments.shard)
+    out = arguments.out / part.folder if arguments.out else usual
     try:
         summary = run_study(
-            selection,
+            part.selection,
             out,
             jobs=arguments.jobs,
-            baseline=baseline,
+            baseline=part.baseline,
             scheduler=arguments.scheduler,
             shard=arguments.shard,
             say=say,
