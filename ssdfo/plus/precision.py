@@ -14,6 +14,10 @@ NOISY = 1e-9  # the relative noise above which forward differences are too rough
 # After a start far up a wall the decrease says little, so |f| times this caps the yardstick.
 CAP = 1e3
 CANCELLING = 0.1  # of the worst case, since the errors of many residuals cancel in part
+RECENT = 10  # times |f|: noise that was measured below this tells what f's own constants add
+NEARBY = 1e-3  # of |f|: after a smaller change the noise is not measured again
+SURPRISE = 3  # times the noise that was assumed
+WIDEST = 1e10  # times the step whose bend is as large as the error, for the noise line's sizes
 FALLING = 1e-4  # of |f|: a decrease that says that f may be on its way to 0
 PERFECT = 5 / 3  # the power of tol, 1e-20 by default, at which the residuals have 10 digits
 
@@ -32,13 +36,13 @@ class Precision:
     def measure(self, x: Vector, f: float, diagonal: Vector | None) -> bool:
         """Measure the noise at x, unless that has just been done. Say whether it is a surprise."""
         assumed = self.noise(f)
-        if self._given is None and not abs(f - self._noise_at) <= 1e-3 * abs(f):
+        if self._given is None and not abs(f - self._noise_at) <= NEARBY * abs(f):
             sizes = self._scale(x)
             if diagonal is not None:  # a size may be far too large, and a bend is no noise
-                sizes = np.minimum(sizes, 1e10 * np.sqrt(self.error(x, f, diagonal) / diagonal))
+                sizes = np.minimum(sizes, WIDEST * np.sqrt(self.error(x, f, diagonal) / diagonal))
             self._noise = noise_level(self._objective, x, f, np.maximum(np.abs(x), sizes))
             self._noise_at = f
-        return self.noise(f) > 3 * assumed
+        return self.noise(f) > SURPRISE * assumed
 
     def noise(self, f: float) -> float:
         """The error to expect in a value near f."""
@@ -55,7 +59,9 @@ class Precision:
         if diagonal is None:
             return self.noise(f)
         gain = abs(self.f0 - f or f)
-        lengths = np.maximum(np.abs(x), np.minimum(self._scale(x), np.sqrt(gain / diagonal)))
+        lengths = np.abs(x)
+        if not (self._noise and abs(self._noise_at) <= RECENT * abs(f)):
+            lengths = np.maximum(lengths, np.minimum(self._scale(x), np.sqrt(gain / diagonal)))
         grain = float(diagonal @ (EPS * lengths) ** 2)
         cancelled = CANCELLING * math.sqrt(grain) * math.sqrt(min(abs(f), gain))
         return max(self.noise(f), min(max(grain, cancelled), NOISY * gain))

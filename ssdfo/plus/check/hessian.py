@@ -12,9 +12,7 @@ from ssdfo.plus.probes import Lines
 SPOT_CHECKS = 3
 COUPLING = 0.2  # one entry of 1 gives at least 0.25
 RESIDUAL = 1e-2  # the share of the gradient that the Krylov subspace may leave unexplained
-BLIND_STEPS = (
-    4  # from a generic vector, to find the saddles that a symmetry hides from the gradient
-)
+BLIND_STEPS = 4  # from a generic vector, for the saddles that a symmetry hides from the gradient
 
 
 class Quadratic(NamedTuple):

@@ -21,6 +21,11 @@ ARMIJO, WOLFE = 1e-4, 0.5  # Lewis and Overton's constants
 BALANCED = 1e-6  # of the longest gradient: a mean this short is 0
 MOST_GRADIENTS = 100  # around one point
 ATTEMPTS = 5
+# Tuned:
+OFFSET, FIRST_STEP = 100 * RADIUS, 0.1  # of the sizes: from the kink to BFGS's start, and on
+ASIDE = 0.03  # of a sample's offset, which keeps it off the kinks that hold the others
+RESOLVED, BLURRED = 1e3, 10  # times the noise: a difference to aim for, and one that may be 0
+LOOSEST = 1e-3  # the most that noise may raise BALANCED to
 
 
 def cross_kinks(model: Model) -> bool:
@@ -46,7 +51,7 @@ class _Around:
         self._sizes, self.n = model.scale(self._x), model.every.size
         self._penalty = max(model.precision.f0 - self.f, abs(self.f), EPS)
         self.noise = model.precision.noise(self.f)
-        self.step = min(max(STEP, 1e3 * self.noise / self._penalty), RADIUS)
+        self.step = min(max(STEP, RESOLVED * self.noise / self._penalty), RADIUS)
 
     def __call__(self, z: Vector) -> float:
         x = self._x + z * self._sizes
@@ -64,10 +69,10 @@ class _Around:
 
 
 def _loose_bfgs(fun: _Around, attempt: int) -> None:
-    z = 100 * RADIUS * generic(fun.n, attempt)  # off the kink
+    z = OFFSET * generic(fun.n, attempt)
     f = fun(z)
     g = fun.gradient(z, f)
-    inverse = np.eye(fun.n) * (0.1 / np.float64(norm(g)))
+    inverse = np.eye(fun.n) * (FIRST_STEP / np.float64(norm(g)))
     while (found := _weak_wolfe(fun, z, f, g, -inverse @ g)) is not None:
         s, f = found
         z = z + s
@@ -102,12 +107,12 @@ def _stationary(fun: _Around) -> bool:
     direction = np.zeros(fun.n)
     for k in range(min(3 * fun.n + 10, MOST_GRADIENTS)):
         aside = generic(fun.n, k)
-        z = RADIUS * (direction + 0.03 * aside / norm(aside)) * math.sqrt(fun.n)
+        z = RADIUS * (direction + ASIDE * aside / norm(aside)) * math.sqrt(fun.n)
         gradients = np.vstack([gradients, fun.gradient(z, fun(z))])
         if not 0 < (longest := np.linalg.norm(gradients, axis=1).max()) < math.inf:
             return bool(longest == 0)
         mean = _shortest_mean(gradients / longest)
-        if norm(mean) <= max(BALANCED, min(RADIUS * 100, 10 * fun.noise / fun.step / longest)):
+        if norm(mean) <= max(BALANCED, min(LOOSEST, BLURRED * fun.noise / fun.step / longest)):
             return True
         direction = -mean / norm(mean)
     return False

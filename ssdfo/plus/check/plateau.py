@@ -9,9 +9,7 @@ from ssdfo.base import Vector
 from ssdfo.plus.model import Model
 
 OUTWARD = np.array([0.5, 2.0, 10.0, 1e2, 1e4, 1e8])  # times the size
-INWARD = np.array(
-    [0.3, 0.1, 1e-2, 1e-4, 1e-8]
-)  # times x and x0, since a rate acts by its logarithm
+INWARD = np.array([0.3, 0.1, 1e-2, 1e-4, 1e-8])  # times x and x0: a rate acts by its logarithm
 NEAR = 0.05  # of the size: a side that a bound ends sooner says nothing
 HALVINGS = 12  # of the stretch in which the edge lies
 AT_THE_EDGE = 1e3  # times what is negligible: a rise so small that no dip can lie before it

@@ -35,12 +35,8 @@ def poll(model: Model, negligible: float, diagonal: Vector | None = None) -> Ind
     if diagonal is not None:
         steep = diagonal[variables] * steps**2 > STEEP * abs(f)
         mirror = np.flatnonzero(steep & (steps * x[variables] < 0))
-        if _lowered(
-            objective,
-            variables[mirror],
-            x[variables[mirror]] + RADII[-1] * steps[mirror],
-            negligible,
-        )[0]:
+        images = x[variables[mirror]] + RADII[-1] * steps[mirror]
+        if _lowered(objective, variables[mirror], images, negligible)[0]:
             return variables[:0]
         variables, steps = variables[~steep], steps[~steep]
     last, level = x[variables], np.zeros(x.size, bool)

@@ -1,55 +1,38 @@
-"""A measured model of f in every direction around the best point, and the step that it advises."""
+"""A measured model of f in every direction around the best point."""
 
 import math
-from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 
 from ssdfo.base import Indices, Matrix, Vector
 from ssdfo.plus.check.face import ROOM, leave_bounds
+from ssdfo.plus.check.finding import Finding, Ground
 from ssdfo.plus.check.hessian import Quadratic, krylov, whole
+from ssdfo.plus.check.newton import FLAT, Newton
 from ssdfo.plus.frame import Frame
 from ssdfo.plus.gradients import LONGEST, in_range, shortest_steps
 from ssdfo.plus.model import Model
 from ssdfo.plus.noise import generic
-from ssdfo.plus.precision import TINY
 from ssdfo.plus.probes import Band, Lines, along_axes, along_rows, fit_lines
-from ssdfo.plus.search import Accuracy, value_search
 
 CLEAR = 1e4  # times the error in f: the second difference that a probe aims for
 LEAST_CLEAR = 100  # and the least that it settles for, in a noisy f
+RESOLVED = 30  # and the least that tells anything
 SLACK = 300  # the factor by which it may miss its aim
 ROUNDS = 10  # of fitting a step; enough to corner a jump
-SOFT = 3e-3  # a curvature this far below the expected one may be an error of the differences
+SOFT = 6  # times the error in f over the least second difference: a curvature that may be error
+FIRM = 0.3  # of the expected curvature: one that is kept when softer ones are measured again
 FLOOR = 1e-6  # the least curvature that one survey can tell from 0
 RESURVEYS = 3  # of the soft directions, each with steps up to 1/√FLOOR times as long
 NEAR = 0.03  # of the probes' length: there a kink stands 1/NEAR times above a parabola
+TOGETHER = 10  # lines; for more, that distance shrinks, since their bends add up
+ASTRAY = 10  # times the error in f: the least distance from the parabolas that counts
 INSIDE = 0.1  # of their length: where each of them is then tried again
 STEEP = 1e6  # times the least change in f: a jump that is a wall, and no rounding
-LEFT = 1e-2  # of its gain: the least that Newton's step is taken to leave
-AGREES = 0.5  # the share by which a gain may differ from the model's promise
-BROKEN = 100  # times what is negligible: a promise that f must keep
 ALWAYS_WHOLE, NEVER_WHOLE = 20, 200  # variables; between them the Hessian is whole if it is cheap
 EFFORT = 0.3  # of the evaluations so far: what a survey of many variables may cost
-MOST_PRODUCTS = 50  # of a Krylov subspace for more variables than that
-
-
-class Ground(Enum):
-    """What f is like around a point."""
-
-    REGULAR = auto()  # it agrees with a convex quadratic
-    DEGENERATE = auto()  # it has no slope, but is no convex quadratic either
-    UNRESOLVED = auto()  # it has a slope that no step could use
-    KINK = auto()
-    WALL = auto()
-
-
-class Finding(NamedTuple):
-    ground: Ground
-    left: float = 1.0  # the share of its gain that the survey's step may have left
-    flat: bool = False  # whether some direction showed no curvature
-    level: Indices = np.arange(0)  # the variables whose whole size changes f less than a probe
+PRODUCTS = 4  # k over this many Krylov products cost half of a whole Hessian
+MOST_PRODUCTS = 50  # where that is never measured
 
 
 class Survey:
@@ -58,16 +41,16 @@ class Survey:
     def __init__(self, model: Model, closeness: float = 1.0) -> None:
         self.model, self.objective, self.precision = model, model.objective, model.precision
         x, f = self.x, self.f = self.objective.best_x, self.objective.best_f
-        self.sizes, self.diagonal, self.free = (
-            model.scale(x),
-            model.diagonal(x, f).copy(),
-            model.every,
-        )
+        self.sizes, self.free = model.scale(x), model.every
+        self.diagonal = model.diagonal(x, f).copy()
+        if x.size > ALWAYS_WHOLE:  # a guess may hide the slope of a valley, and this costs little
+            model.measure_noise(x, f)
         error = self.error = self.precision.error(x, f, self.diagonal)
-        wanted = min(closeness * CLEAR * error, (self.precision.f0 - f or math.inf) / LEAST_CLEAR)
+        wanted = closeness * CLEAR * error
+        if (decrease := self.precision.f0 - f) > CLEAR * error:  # or it says nothing of f's range
+            wanted = min(wanted, decrease / LEAST_CLEAR)
         wanted = max(wanted, LEAST_CLEAR * error)
-        self.band = Band(max(wanted / SLACK, 0.3 * LEAST_CLEAR * error), wanted, wanted * SLACK)
-        self._left = 1.0
+        self.band = Band(max(wanted / SLACK, RESOLVED * error), wanted, wanted * SLACK)
         self.unit = math.sqrt(wanted)  # the probe's length where the curvature is 1
 
     def run(self) -> Finding:
@@ -96,36 +79,45 @@ class Survey:
         if rows is None:
             bends = np.maximum(np.abs(lines.bends), self.error)
             self.diagonal[self.free] = in_range(bends / lines.steps / lines.steps)
-            most = k // 4 if k <= NEVER_WHOLE else MOST_PRODUCTS
+            most = k // PRODUCTS if k <= NEVER_WHOLE else MOST_PRODUCTS
             quadratic, explained = krylov(objective, x, self.free, lines, most, least)
             if quadratic is not None and not explained and k <= NEVER_WHOLE:
                 return self._look(in_whole=True)
         else:
             quadratic = whole(objective, x, self.f, rows, lines, k, least)
-        if (quadratic := self._resurveyed(quadratic)) is None:
+        if (quadratic := self._resurveyed(quadratic, lines)) is None:
             return Finding(Ground.WALL)
         if rows is not None:
-            units = np.sqrt(np.maximum(np.abs(quadratic.curvatures), SOFT))
+            units = np.sqrt(np.maximum(np.abs(quadratic.curvatures), FLAT))
             self.model.frame = Frame(quadratic.axes / units[:, None], self.free)
             self.diagonal[self.free] = self.model.frame.diagonal(self.diagonal)
         self.model.gradients.diagonal = self.diagonal = in_range(self.diagonal)
         level = self.free[(self.diagonal * self.sizes**2)[self.free] < self.band.wanted]
-        ground = self._step(quadratic)
+        newton = Newton(self.model, quadratic, self.x, self.f)
+        ground = newton.step(self.unit)
         if ground is not Ground.REGULAR and not suspect and self._kinked(rows, lines):
             return Finding(Ground.KINK)
-        return Finding(ground, self._left, bool(np.abs(quadratic.curvatures).min() < SOFT), level)
+        if flat := bool(np.abs(quadratic.curvatures).min() < FLAT):
+            newton.follow_flat()
+        return Finding(ground, newton.left, flat, level, complete=rows is not None and not flat)
 
-    def _resurveyed(self, quadratic: Quadratic | None) -> Quadratic | None:
+    def _resurveyed(self, quadratic: Quadratic | None, lines: Lines) -> Quadratic | None:
         for _ in range(RESURVEYS):
             if quadratic is None:
                 break
             roomy = self._longest(quadratic.axes) > ROOM * self.unit
-            if not (soft := (np.abs(quadratic.curvatures) < SOFT) & roomy).any():
+            curvatures = np.abs(quadratic.curvatures)
+            doubt = SOFT * self.error / max(np.abs(lines.bends).min(), self.band.least)
+            if not ((curvatures < max(doubt, FLAT)) & roomy).any():
                 break
-            quadratic = self._stretched(quadratic, np.argsort(~soft, kind="stable"), soft.sum())
+            soft = curvatures < FIRM
+            order = np.argsort(~soft, kind="stable")
+            quadratic, lines = self._stretched(quadratic, order, soft.sum())
         return quadratic
 
-    def _stretched(self, quadratic: Quadratic, order: Indices, soft: int) -> Quadratic | None:
+    def _stretched(
+        self, quadratic: Quadratic, order: Indices, soft: int
+    ) -> tuple[Quadratic | None, Lines]:
         """Measure the first `soft` axes again, with the longer steps that they need."""
         curvatures = quadratic.curvatures[order]
         units = np.sqrt(np.maximum(np.abs(curvatures), FLOOR))
@@ -135,7 +127,7 @@ class Survey:
         fresh = self._fit_rows(rows[:soft])
         steps[:soft], slopes[:soft], bends[:soft] = fresh.steps, fresh.slopes, fresh.bends
         lines = fresh._replace(steps=steps, slopes=slopes, bends=bends)
-        return whole(self.objective, self.x, self.f, rows, lines, soft, self.band.least)
+        return whole(self.objective, self.x, self.f, rows, lines, soft, self.band.least), lines
 
     def _fit_axes(self) -> Lines:
         x, box, free = self.x, self.objective.box, self.free
@@ -163,13 +155,13 @@ class Survey:
     def _may_be_kinked(self, rows: Matrix | None, lines: Lines) -> bool:
         """Whether f, well inside the probes, is further from their parabolas than it should be."""
         bends = np.maximum(np.abs(lines.bends), self.band.least)
-        t = NEAR * min(1.0, 10 / bends.size)
+        t = NEAR * min(1.0, TOGETHER / bends.size)
         z, step = t * generic(bends.size) * lines.steps, np.zeros(self.x.size)
         if rows is None:
             step[self.free] = z
         else:
             step = z @ rows
-        allowed = t * t * bends.sum() + max(10 * self.error, NEAR * t * float(np.median(bends)))
+        allowed = t * t * bends.sum() + max(ASTRAY * self.error, NEAR * t * float(np.median(bends)))
         return abs(self.objective(self.x + step) - self.f - z @ lines.slopes) > allowed
 
     def _kinked(self, rows: Matrix | None, lines: Lines) -> bool:
@@ -178,26 +170,4 @@ class Survey:
         if rows is not None:
             probe = along_rows(self.objective, self.x, self.f, rows)
         bends = np.abs(probe(np.arange(self.free.size), INSIDE * lines.steps)[1].sum(axis=0))
-        return bool((bends > INSIDE**1.5 * np.abs(lines.bends) + 30 * self.error).any())
-
-    def _step(self, quadratic: Quadratic) -> Ground:
-        """Search along Newton's step, turned downhill at a saddle, and see whether f agrees."""
-        axes, slopes, curvatures = quadratic
-        z, convex = -slopes / np.maximum(np.abs(curvatures), SOFT), curvatures.min() > -SOFT
-        promise, negligible = -0.5 * float(slopes @ z), self.precision.negligible(self.f)
-        if convex and promise <= self.precision.noise(self.f):
-            return Ground.REGULAR
-        z = np.where(curvatures > -SOFT, z, np.copysign(np.maximum(np.abs(z), 10 * self.unit), z))
-        p, slope = z @ axes, float(slopes @ z) - TINY
-        first = min(1.0, float(1 / (np.abs(p) / self.sizes).max()))
-        end = Accuracy(LEFT / 10, negligible)
-        gain = self.f - value_search(self.objective, self.x, self.f, p, slope, first, end)[1]
-        if convex and abs(gain - promise) <= max(AGREES * promise, negligible):
-            self._left = min(1.0, max(LEFT, abs(gain / promise - 1)))
-            return Ground.REGULAR
-        kept = self.precision.settled((promise - gain) / BROKEN, self.f - gain, p / BROKEN, self.x)
-        return (
-            Ground.DEGENERATE
-            if kept or (self.objective.box is not None and self.objective.box.room(self.x, p) < 1)
-            else Ground.UNRESOLVED
-        )
+        return bool((bends > INSIDE**1.5 * np.abs(lines.bends) + RESOLVED * self.error).any())

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from ssdfo.base import Indices
+from ssdfo.plus.check.finding import Finding, Ground
 from ssdfo.plus.check.kinks import cross_kinks
 from ssdfo.plus.check.plateau import on_plateau
 from ssdfo.plus.check.poll import MARGIN, poll
-from ssdfo.plus.check.survey import Finding, Ground, Survey
+from ssdfo.plus.check.survey import Survey
 from ssdfo.plus.model import Model
 from ssdfo.status import Status
 
@@ -26,7 +27,7 @@ STATUS = {
 
 
 class Check:
-    """After a verdict, `exact` says that f agreed with a convex model.
+    """After a verdict, `exact` says that f agreed with a model that is convex in every direction.
 
     `doubtful` says that the point is neither such a minimum nor a perfect fit.
     """
@@ -76,7 +77,7 @@ class Check:
         x, f = objective.best_x, objective.best_f
 
         def moved() -> bool:
-            self.exact = self._finding.ground is Ground.REGULAR
+            self.exact = self._finding.ground is Ground.REGULAR and self._finding.complete
             left, y, low = self._finding.left, objective.best_x, objective.best_f
             return not self.precision.settled(left * (f - low), low, math.sqrt(left) * (y - x), y)
 
