@@ -33,7 +33,7 @@ class Status(IntEnum):
 
 
 _MESSAGES = {
-    Status.CONVERGED: "Converged: no search lowers f by more than tol, or than the error in f.",
+    Status.CONVERGED: "Converged: no direction lowers f by more than tol, or than the error in f.",
     Status.FTARGET: "The target was reached: f <= ftarget.",
     Status.GTOL: "Converged: the norm of the estimated gradient is at most gtol.",
     Status.MAXFEV: "The evaluations ran out before convergence. Raise maxfev, or restart from x.",

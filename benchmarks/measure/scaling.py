@@ -8,6 +8,7 @@ import time
 import tracemalloc
 
 import numpy as np
+from scipy.optimize import Bounds
 
 import ssdfo
 from benchmarks.measure.rosenbrock import rosenbrock, start
@@ -16,7 +17,7 @@ from ssdfo.base import Vector
 PAIRS = 20
 
 
-def peak_bytes(n: int) -> int:
+def peak_bytes(n: int, bounds: Bounds | None) -> int:
     """Two iterations reach the peak: the pairs are allocated at once, and every stage has run."""
     centre = np.linspace(1, 2, n)
     weights = centre**8
@@ -27,7 +28,7 @@ def peak_bytes(n: int) -> int:
         return float(weights @ x)
 
     tracemalloc.start()
-    ssdfo.minimize(quadratic, np.zeros(n), maxiter=2, memory=PAIRS)
+    ssdfo.minimize(quadratic, np.zeros(n), maxiter=2, memory=PAIRS, bounds=bounds)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
@@ -35,8 +36,11 @@ def peak_bytes(n: int) -> int:
 
 def memory() -> None:
     for n in (1000, 10_000, 100_000):
-        peak = peak_bytes(n)
-        print(f"n = {n}, {PAIRS} pairs: {peak / 1e6:.1f} MB, or {peak / (8 * n):.0f} vectors")
+        # The upper bound cuts off the minimum of half the variables.
+        for kind, bounds in {"no bounds": None, "bounds": Bounds(0, 1.5)}.items():
+            peak = peak_bytes(n, bounds)
+            size = f"{peak / 1e6:.1f} MB, or {peak / (8 * n):.0f} vectors"
+            print(f"n = {n}, {PAIRS} pairs, {kind}: {size}", flush=True)
 
 
 def slow_rosenbrock(x: Vector) -> float:

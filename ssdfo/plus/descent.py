@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ssdfo.base import SQRT_EPS, Point, Vector
+from ssdfo.plus.check.kinks import MOST_VARIABLES
 from ssdfo.plus.check.poll import escaped
 from ssdfo.plus.model import Model
 from ssdfo.plus.step import Stepper
@@ -20,6 +21,7 @@ RESPITE = 3  # iterations after a survey that came too early
 FASTEST = 1e-3  # the least that the next gain is expected to be, as a share of the last
 FAITHFUL = 0.3  # the share by which a gain may miss the promise, and the model keep its credit
 SHORTFALL = 1.0  # decades: a gain this far below its promise is a poor one
+PARABOLIC = 0.2  # the share by which a gain may differ from that of a parabola's minimum
 DEBT = 8  # decades of such shortfalls, net of better steps, that suggest kinks
 SUSPECT = 1e4  # times what is negligible: a promise whose failure suggests noise
 
@@ -46,14 +48,14 @@ class Descent:
             p = model.direction(point, self._scaled)
             promise = -0.5 * float(point.gradient @ p)
             if model.curved and promise >= 0 and self._small(promise, point.f, p, point.x):
-                if promise > self.precision.noise(point.f):
+                if promise > self.precision.noise(point.f) and model.scale.reach(p, point.x) < 1:
                     self.objective(point.x + p)
                 return
             x, f = self._step(point, p)
             gain = point.f - f
             self.trusted &= abs(gain - promise) < FAITHFUL * promise
             if gain > self.precision.negligible(f):
-                if model.curved and self._disappointed(gain / promise, x, f):
+                if model.curved and self._disappointed(point, promise, x, f):
                     yield Point(x, f, np.zeros(x.size))
                     return
                 if self._nearly_there(point, x, f, max(FASTEST, min(1.0, gain / last))):
@@ -87,11 +89,18 @@ class Descent:
         self._scaled = False
         return point
 
-    def _disappointed(self, kept: float, x: Vector, f: float) -> bool:
-        """Keep the record of the share of each promise that was `kept`."""
-        self._credit = min(
-            0.0, self._credit + max(math.log10(kept), -2 * SHORTFALL) + SHORTFALL / 2
-        )
+    def _disappointed(self, point: Point, promise: float, x: Vector, f: float) -> bool:
+        """Keep the record of the share of each promise that was kept, and say if kinks are likely.
+
+        A step that is merely too long shows nothing, since f is then still a parabola along it.
+        """
+        gain, fall = point.f - f, float(point.gradient @ (point.x - x))
+        if x.size > MOST_VARIABLES:
+            return False
+        decades = max(math.log10(gain / promise), -2 * SHORTFALL)
+        if abs(2 * gain - fall) < PARABOLIC * fall:
+            decades = max(decades, -SHORTFALL / 2)
+        self._credit = min(0.0, self._credit + decades + SHORTFALL / 2)
         if self._credit < -DEBT:
             self._credit = 0.0
             with self.objective.exploring():
@@ -130,7 +139,7 @@ class Descent:
             with objective.exploring():
                 if gain > LATE * (self.precision.f0 - f):
                     model.measure_noise(x, f)
-                new = model.calibrated(x, f)
+                new = model.calibrated(x, f, before=point)
             if self.precision.noisy(f):
                 model.forget()
                 return new
@@ -141,7 +150,7 @@ class Descent:
                     model.forget()
                     return model.calibrated(objective.best_x, objective.best_f)
                 model.measure_noise(x, f)
-                new = model.calibrated(x, f, model.gradients.central)
+                new = model.calibrated(x, f, model.gradients.central, point)
         else:
             new = model.point(x, f, point)
         model.learn(point, new)

@@ -19,6 +19,10 @@ FORWARD = 4.0  # times √(noise/curvature): twice the best step, since its firs
 FIRST_STEP = 1e-6  # of the sizes, for central differences
 SHORTEST, LONGEST = 1e-13, 0.3  # of |x| and of the sizes: a step must change x, and be local
 CLEAR = 1e4  # times the noise: the second difference that a central step aims for
+LEAST_CLEAR, LEAST_KEPT = 10, 4  # the least that it aims for in a noisy f, and the least it keeps
+SLACK = 100  # times its aim: the most that it keeps
+CAUTION = 6  # the best central step for a well-scaled f, over the first one tried
+ONE_SIDED = 100  # times the shortest step, for a forward difference
 
 
 def shortest_steps(x: Vector, sizes: Vector) -> Vector:
@@ -47,7 +51,7 @@ class Gradients:
         diagonal = self.diagonal[variables]
         h = FORWARD * np.sqrt(self._precision.error(x, f, self.diagonal) / diagonal)
         shortest, longest = self._limits(x, variables)
-        quotients, taken = self._forward(x, f, variables, np.clip(h, 100 * shortest, longest))
+        quotients, taken = self._forward(x, f, variables, np.clip(h, ONE_SIDED * shortest, longest))
         return quotients - 0.5 * taken * diagonal * (quotients != 0)
 
     def conjugate(self, x: Vector, f: float, frame: Matrix) -> Vector:
@@ -64,14 +68,14 @@ class Gradients:
     def calibrate(self, x: Vector, f: float, variables: Indices, rounds: int = 4) -> Vector:
         """Measure the diagonal, and return the gradient's entries by central differences."""
         noise = self._precision.error(x, f, self.diagonal)
-        signal = max(np.cbrt(abs(f) / noise), 10)
+        signal = max(np.cbrt(abs(f) / noise), LEAST_CLEAR)
         wanted = noise * min(signal, CLEAR)
         if self.diagonal is None:
-            h = self._scale(x)[variables] * max(FIRST_STEP, 1 / (6 * signal))
+            h = self._scale(x)[variables] * max(FIRST_STEP, 1 / (CAUTION * signal))
             diagonal = noise / (FIRST_STEP * self._scale(x)) ** 2
         else:
             h, diagonal = np.sqrt(wanted / self.diagonal[variables]), self.diagonal.copy()
-        band = Band(4 * noise, wanted, max(100 * wanted, abs(f) / CLEAR))
+        band = Band(LEAST_KEPT * noise, wanted, max(SLACK * wanted, abs(f) / CLEAR))
         probe = along_axes(self._objective, x, f, variables)
         lines = fit_lines(probe, h, *self._limits(x, variables), band, rounds)
         bends = np.where(np.isfinite(lines.bends), np.abs(lines.bends), band.most)

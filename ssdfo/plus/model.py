@@ -12,6 +12,9 @@ from ssdfo.plus.options import Ingredients, PlusOptions
 from ssdfo.plus.precision import Precision
 from ssdfo.plus.scale import Scale
 
+FIRST_REACH = 0.9  # of the sizes, for a step without curvature; 1 would take a lone variable to 0
+RECENT = 20  # the most pairs that a guess at the diagonal comes from
+LEAST_GUESS = 1e-3  # of the diagonal that the updates start from
 JACOBI_REACH = 3.0  # a step from the diagonal alone moves a variable by 1/this of its size
 
 
@@ -50,20 +53,23 @@ class Model:
 
     def point(self, x: Vector, f: float, before: Point | None = None) -> Point:
         """Take the gradient at x. A variable that rests on a bound keeps its slope `before`."""
-        g = np.zeros(x.size) if before is None else before.gradient.copy()
-        due = self.every if self._rests is None or before is None else self._rests.due(x, g)
+        g, due = self._due(x, before)
         if (axes := self._along_frame(x, f, g, due)).size:
             g[axes] = self.gradients(x, f, axes)
-        if self._rests is not None:
-            self._rests.record(x, g, g if before is None else before.gradient, due)
-        return Point(x, f, g)
+        return self._recorded(Point(x, f, g), before, due)
 
-    def calibrated(self, x: Vector, f: float, central: bool = False) -> Point:
+    def calibrated(
+        self, x: Vector, f: float, central: bool = False, before: Point | None = None
+    ) -> Point:
         """Take a gradient as good as can be had, and choose the kind of the next ones."""
         if not self.parts.fitted_steps:
-            return self.point(x, f)
+            return self.point(x, f, before)
         self.gradients.central = central or self.precision.noisy(f)
-        return Point(x, f, self.gradients.calibrate(x, f, self.every))
+        (g, due), guess = self._due(x, before), self.diagonal(x, f).copy()
+        g[due] = self.gradients.calibrate(x, f, due)
+        guess[due] = self.diagonal(x, f)[due]
+        self.gradients.diagonal = guess
+        return self._recorded(Point(x, f, g), before, due)
 
     def measure_noise(self, x: Vector, f: float) -> bool:
         """Say whether there is more noise at x than was assumed."""
@@ -108,7 +114,7 @@ class Model:
         if scaled and diagonal is not None:
             return -g / np.maximum(diagonal, JACOBI_REACH * np.abs(g) / sizes)
         p = -g * typical / np.abs(g * typical).max()
-        return p * typical * ((sizes / typical).max() / norm(p))
+        return p * typical * (FIRST_REACH * (sizes / typical).max() / norm(p))
 
     def diagonal(self, x: Vector, f: float) -> Vector:
         """The Hessian's diagonal as it was measured, or else a guess at it."""
@@ -117,9 +123,9 @@ class Model:
         if not len(memory := self.curvature.memory):
             return in_range(max(abs(f), self.precision.f0 - f) / self.scale(x) ** 2)
         # Each yᵢ²/sᵀy is at most the entry, by Cauchy-Schwarz.
-        recent = memory.order[-min(x.size + 1, 20) :]
+        recent = memory.order[-min(x.size + 1, RECENT) :]
         below = (memory.Y[recent] ** 2 / memory.H.diagonal()[recent, None]).max(axis=0)
-        return in_range(np.fmax(below, 1e-3 * self.curvature.diagonal()))
+        return in_range(np.fmax(below, LEAST_GUESS * self.curvature.diagonal()))
 
     def conjugate_frame(self, variables: Indices, diagonal: Vector) -> Frame:
         """The best guess at conjugate directions for `variables`."""
@@ -128,6 +134,17 @@ class Model:
         if len(memory := self.curvature.memory):
             diagonal = in_range(self.curvature.diagonal())
         return Frame.of_pairs(diagonal, memory, variables)
+
+    def _due(self, x: Vector, before: Point | None) -> tuple[Vector, Indices]:
+        """The slopes so far, and the variables to probe."""
+        if self._rests is None or before is None:
+            return np.zeros(x.size), self.every
+        return before.gradient.copy(), self._rests.due(x, before.gradient)
+
+    def _recorded(self, point: Point, before: Point | None, probed: Indices) -> Point:
+        if self._rests is not None:
+            self._rests.record(point.x, point.gradient, (before or point).gradient, probed)
+        return point
 
     def _along_frame(self, x: Vector, f: float, g: Vector, due: Indices) -> Indices:
         """Fill in the entries of g that the frame gives, and return the others that are due."""

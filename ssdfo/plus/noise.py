@@ -11,6 +11,7 @@ _CUBICS = np.vander(NODES, 4)
 _RESIDUAL = np.eye(NODES.size) - _CUBICS @ np.linalg.pinv(_CUBICS)
 GOLDEN_ANGLE = 2.399963
 LENGTHS = 1e-9 * 30.0 ** np.arange(6)  # of the line, as shares of |x|
+DISTINCT = 5  # values, without which the line is too short to leave a rounding step
 WALL = 1e4  # neighbours that agree this much better than the fit show a wall, and no noise
 
 
@@ -35,7 +36,7 @@ def noise_level(objective: Objective, x: Vector, f: float, sizes: Vector) -> flo
         rises = objective.span(centre, NODES[:, None], step[None]) - f
         if not np.isfinite(rises).all():
             return 0.0
-        if np.unique(rises).size >= 5:
+        if np.unique(rises).size >= DISTINCT:
             break
     residual = _RESIDUAL @ (rises - rises[0])
     level = float(np.sqrt(residual @ residual / (NODES.size - 4)))

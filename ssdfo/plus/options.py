@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from ssdfo.options import COUNT, SIZE, SWITCH, Options, option
 
+USUAL_PAIRS, FEWEST_PAIRS, MOST_PAIRS = 60, 20, 1000
+FLOATS = 4_000_000  # of the steps, and as many of the gradients' changes: 64 MB
+
 
 @dataclass(frozen=True)
 class PlusOptions(Options):
@@ -15,7 +18,9 @@ class PlusOptions(Options):
 
     def pairs(self, n: int) -> int:
         """Pairs cost no evaluations, so keep as many as fit in 64 MB and a fast iteration."""
-        return self.memory or max(20, min(max(2 * n, 60), 1000, 4_000_000 // n))
+        return self.memory or max(
+            FEWEST_PAIRS, min(max(2 * n, USUAL_PAIRS), MOST_PAIRS, FLOATS // n)
+        )
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ssdfo.base import Indices, Matrix, Vector
 from ssdfo.objective import Objective
 
 LEAP = 1e4  # the most that a step changes in one round
+CREEP = 1.5  # a smaller change is not worth a round
 
 # From some of the lines and their steps to the two offsets taken on each, and f's rises there.
 Probe = Callable[[Indices, Vector], tuple[Matrix, Matrix]]
@@ -58,7 +59,7 @@ def fit_lines(
         low, high = below[todo], above[todo]
         new = np.where((2 * low < new) & (2 * new < high), new, np.sqrt(low) * np.sqrt(high))
         h[todo] = np.maximum(np.minimum(new, longest[todo]), shortest[todo])
-        todo = todo[(short & (h[todo] > 1.5 * step)) | (long & (1.5 * h[todo] < step))]
+        todo = todo[(short & (h[todo] > CREEP * step)) | (long & (CREEP * h[todo] < step))]
         if not todo.size:
             break
     return Lines(taken, slopes, bends, jumps, finest)

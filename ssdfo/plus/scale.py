@@ -14,6 +14,13 @@ LEAST_SHARE = 1e-6  # of |x|: a given size below this leaves a step too few digi
 SMALLEST = 1e-150  # a size whose square is still a number
 
 
+def _common_unit(entries: Vector) -> float:
+    """From x0's nonzero entries: the largest of tiny ones, the smallest of large ones, or 1."""
+    if entries.size and entries.max() < 1 / ORDINARY:
+        return float(entries.max())
+    return float(entries.min()) if entries.size and entries.max() >= ORDINARY else 1.0
+
+
 class Scale:
     """Sizes from `x_scale`, or else from x0 and the bounds, until the curvature corrects them."""
 
@@ -27,15 +34,7 @@ class Scale:
         if objective.typical is not None:
             typical = objective.typical
         elif self.alike:
-            common = np.exp(logs.max()) if logs.size else 1.0
-            typical = np.full(
-                x0.size,
-                common
-                if common < 1 / ORDINARY
-                else 1.0
-                if common < ORDINARY
-                else np.exp(logs.min()),
-            )
+            typical = np.full(x0.size, _common_unit(np.exp(logs)))
         else:
             typical = np.where(self.unknown, 1.0, np.abs(x0))
         self.typical = np.clip(np.minimum(typical, self.widths), SMALLEST, 1 / SMALLEST)

@@ -9,6 +9,19 @@ from ssdfo.objective import Objective
 
 RHO = 1e-3  # of (24). A far point that is lower by luck says the gradient is wrong, not "go here"
 MOST_TRIALS = 20
+GOLDEN = 0.38  # the golden section, where no polynomial fits
+# Tuned:
+LOOSEST, EFFORT = 0.3, 3  # of `search_share`
+LEAST_STAKE = 1e-8  # of the gain
+EARLY = 3  # trials, before which steps change by the milder factor of each pair below
+SHRINK, GROW = (0.1, 0.03), (4, 10)
+FIRST_LEAP = 100  # the most that the second trial may be, over the first
+RETREAT = 0.2  # of the way to a step where f has no value, or is far up a wall
+DEAF = 0.01  # of the promised decrease: a rise so small says that f ignores the slope
+WALL = 30  # times the drop on the left: a rise on the right that is a wall
+STRAIGHT = 0.6  # of the slope's promise: a gain above a parabola's ½, so f may fall further
+PINNED = 0.1  # of the way to a wall: a guess that is no further has been pinned by it
+NARROWEST = 1e-3  # of the step size, for a bracket
 
 
 class Accuracy(NamedTuple):
@@ -21,8 +34,8 @@ class Accuracy(NamedTuple):
 
 
 def search_share(n: int) -> float:
-    """The share for `Accuracy` where the next gradient costs n evaluations. Tuned."""
-    return min(0.3, 3 / n**2)
+    """The share for `Accuracy` where the next gradient costs n evaluations."""
+    return min(LOOSEST, EFFORT / n**2)
 
 
 def stake(gain: float, f: float) -> float:
@@ -30,7 +43,7 @@ def stake(gain: float, f: float) -> float:
 
     An f that has fallen almost to 0 is probably a misfit, whose last digits are the ones wanted.
     """
-    return max(min(gain, abs(f)), 1e-8 * gain)
+    return max(min(gain, abs(f)), LEAST_STAKE * gain)
 
 
 def value_search(
@@ -68,10 +81,10 @@ class _Line:
         if promised <= end.negligible or alpha < end.shortest:
             return None
         if rise == math.inf:
-            return 0.2 * alpha
-        if trials > 1 and rise < 0.01 * promised:  # f ignores the slope; a parabola would halve
-            return 0.03 * alpha
-        return alpha * max(0.1 if trials < 3 else 0.03, 0.5 * promised / (rise + promised))
+            return RETREAT * alpha
+        if trials > 1 and rise < DEAF * promised:  # a parabola would only halve the step
+            return SHRINK[1] * alpha
+        return alpha * max(SHRINK[trials >= EARLY], 0.5 * promised / (rise + promised))
 
     def refine(self, end: Accuracy) -> float | None:
         f = self.values[self.best]
@@ -84,29 +97,28 @@ class _Line:
         trials = len(self.steps) - 1
         guess, gain = self._predict()
         if math.isnan(gain):
-            return alpha * (4 if trials < 3 else 10)
+            return alpha * GROW[trials >= EARLY]
         if gain <= enough:
             return None
         if guess <= previous:
             return 0.5 * (previous + alpha)
-        return min(guess, alpha * (100 if trials == 1 else 10))
+        return min(guess, alpha * (FIRST_LEAP if trials == 1 else GROW[1]))
 
     def _section(self, enough: float) -> float | None:
         left, alpha, right = self.steps[self.best - 1 : self.best + 2]
         f_left, f, f_right = self.values[self.best - 1 : self.best + 2]
         guess, gain = self._predict()
         # A value far up a wall on the right pins the polynomial's minimiser to the best step.
-        walled = f_right - f > 30 * (f_left - f) > 30 * enough and right - alpha > 2 * (
-            alpha - left
-        )
-        falling = self.best > 1 or f_left - f > -0.6 * self.slope * alpha
-        if walled and falling and not guess >= alpha + 0.1 * (right - alpha):
-            return alpha + 0.2 * (right - alpha) if right < 10 * alpha else math.sqrt(alpha * right)
+        ahead, behind = right - alpha, alpha - left
+        walled = f_right - f > WALL * (f_left - f) > WALL * enough and ahead > 2 * behind
+        falling = self.best > 1 or f_left - f > -STRAIGHT * self.slope * alpha
+        if walled and falling and not guess >= alpha + PINNED * ahead:
+            return alpha + RETREAT * ahead if right < GROW[1] * alpha else math.sqrt(alpha * right)
         if left < guess < right:
             return guess if gain > enough else None
-        if max(f_left, f_right) - f <= enough or right - left < 1e-3 * alpha:
+        if max(f_left, f_right) - f <= enough or right - left < NARROWEST * alpha:
             return None
-        return alpha + 0.38 * ((left if alpha - left > right - alpha else right) - alpha)
+        return alpha + GOLDEN * (-behind if behind > ahead else ahead)
 
     def _predict(self) -> tuple[float, float]:
         """Return the minimiser of the polynomial around the best trial, and its gain; or NaNs."""

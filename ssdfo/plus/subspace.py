@@ -13,16 +13,27 @@ from scipy.linalg.lapack import dsyev
 
 from ssdfo.base import SQRT_EPS, Indices, Matrix, Vector, norm
 from ssdfo.objective import Objective
+from ssdfo.plus.gradients import FORWARD
 from ssdfo.plus.search import Accuracy, stake, value_search
 
 SMALLEST_N = 31  # below this a model of the subspace costs as much as a gradient
+SIZE = 0.7  # times √n directions, so that a model costs about n/4 evaluations
+ALIKE = 1e-4  # of the largest entry: a spread that the differences' error could explain
+DEPENDENT = 1e-6  # of a step: too little of it is outside the span so far
+FLATTEST = 1e-10  # of the largest curvature
+# Tuned:
+MOST_DIRECTIONS = 16
+SEARCH_SHARE = 0.3  # over k², for the searches' `Accuracy`
+STENCIL, TRUST = 1e-3, 10  # times the last step: the model's differences, and its longest step
+DEMAND, MOST_DEMAND = 8, 0.5  # of the share of the stake that a step must gain, by its cost
+SEARCH_COST = 3  # evaluations
 
 
 def similar_groups(values: Vector, most: int) -> list[Indices]:
     """Split the indices into at most `most` groups of similar values, by bisecting 2-means."""
     order = values.argsort(kind="stable")
     ranked = values[order]
-    alike = 1e-4 * max(-ranked[0], ranked[-1])  # the differences' error could explain this much
+    alike = ALIKE * max(-ranked[0], ranked[-1])
     counts = np.arange(float(values.size))
 
     def best_cut(start: int, end: int) -> tuple[float, int, int, int]:
@@ -46,7 +57,7 @@ def similar_groups(values: Vector, most: int) -> list[Indices]:
 
 def subspace_basis(p: Vector, steps: Matrix, grouped: bool) -> Matrix:
     """Orthonormal rows that span p, in pieces, and the last `steps`."""
-    size = int(min(16, 0.7 * math.sqrt(p.size)))  # so that a model costs about n/4 evaluations
+    size = int(min(MOST_DIRECTIONS, SIZE * math.sqrt(p.size)))
     steps = steps[: size // 2]
     basis, count = np.zeros((size, p.size)), 0
     for group in similar_groups(np.cbrt(p), size - len(steps) if grouped else 1):
@@ -55,7 +66,7 @@ def subspace_basis(p: Vector, steps: Matrix, grouped: bool) -> Matrix:
             basis[count, group], count = piece / length, count + 1
     for step in steps:  # Gram-Schmidt; the pieces are orthogonal already
         rest = step - basis.dot(step).dot(basis)
-        if (length := norm(rest)) > 1e-6 * norm(step):
+        if (length := norm(rest)) > DEPENDENT * norm(step):
             basis[count], count = rest / length, count + 1
     return basis[:count]
 
@@ -76,26 +87,25 @@ def minimize_in_subspace(
     """
     k, n = basis.shape
     budget = objective.nfev + n // 2
-    accuracy = Accuracy(0.3 / k**2, negligible)
-    slopes, hessian = sampled_model(objective, x, f, basis, 1e-3 * length)
+    accuracy = Accuracy(SEARCH_SHARE / k**2, negligible)
+    slopes, hessian = sampled_model(objective, x, f, basis, STENCIL * length)
     while math.isfinite(slopes.dot(hessian).dot(slopes)):
         curvatures, axes, _ = dsyev(hessian)
         # Negative curvature is turned round, so that the step leads away from a saddle.
-        curvatures = np.maximum(np.abs(curvatures), 1e-10 * max(-curvatures[0], curvatures[-1]))
+        curvatures = np.maximum(np.abs(curvatures), FLATTEST * max(-curvatures[0], curvatures[-1]))
         z = -axes.dot(slopes.dot(axes) / curvatures)
-        p, first = z.dot(basis), 10 * length / max(10 * length, norm(z))
+        p, first = z.dot(basis), TRUST * length / max(TRUST * length, norm(z))
         alpha, f_new = value_search(objective, x, f, p, float(slopes @ z), first, accuracy)
         if not alpha:
             break
         x, f, gain = objective.inside(x + alpha * p), f_new, f - f_new
-        worthwhile = min(0.5, 8 * ((k + 3) / n) ** 2) * stake(f_before - f, f)
-        if gain <= worthwhile or objective.nfev + k > budget:
+        share = min(MOST_DEMAND, DEMAND * ((k + SEARCH_COST) / n) ** 2)
+        if gain <= share * stake(f_before - f, f) or objective.nfev + k > budget:
             break
-        h = 4 * SQRT_EPS * size
+        h = FORWARD * SQRT_EPS * size
         hessian = (axes * curvatures).dot(axes.T)
-        new = (
-            objective.span(x, h * _stencil(k)[0][:k], basis) - f
-        ) / h - 0.5 * h * hessian.diagonal()
+        rises = objective.span(x, h * _stencil(k)[0][:k], basis) - f
+        new = rises / h - 0.5 * h * hessian.diagonal()
         s, y, slopes = alpha * z, new - slopes, new
         if (sy := s.dot(y)) > 0:
             hs = hessian.dot(s)

@@ -149,11 +149,15 @@ def through_scipy(variant, fun, x0, options=(), **keywords):
     return scipy.optimize.minimize(fun, x0, method=ssdfo.minimize, options=options, **keywords)
 
 
+def quartic(x):
+    return (x[0] - 2) ** 4 + (x[0] + x[1]) ** 2
+
+
 def test_scipy_passes_args_tol_and_options(variant):
     result = through_scipy(variant, bowl, [0, 0], args=(7,))
     assert isinstance(result, OptimizeResult) and result.x == pytest.approx(7)
     assert through_scipy(variant, rosen, [0, 0], {"maxfev": 1e1}).nfev == 10
-    loose, tight = (through_scipy(variant, rosen, [-1.2, 1], tol=tol) for tol in (1e-4, None))
+    loose, tight = (through_scipy(variant, quartic, [-1.2, 1], tol=tol) for tol in (1e-4, None))
     assert loose.success and loose.nfev < tight.nfev and loose.fun < 1e-2
 
 

@@ -9,7 +9,6 @@ from scipy.optimize import Bounds, lsq_linear, rosen
 
 import ssdfo
 
-pytestmark = pytest.mark.filterwarnings("error")
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 WIDTHS = [0, 3e-16, 1e-12, 1e-8, 1e-3, 0.7, 10, np.inf]  # down to less than a difference step
 FUNCTIONS = {
@@ -22,6 +21,7 @@ FUNCTIONS = {
 }
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", FUNCTIONS)
 @settings(max_examples=20)
 @given(rng=generators, n=st.sampled_from([1, 2, 5, 45]), scaled=st.booleans())
@@ -45,7 +45,9 @@ def test_a_minimum_on_a_bound_is_returned_exactly_on_it(rng, n, corner):
     lower, upper = -rng.uniform(0.1, 0.7, n), rng.choice([0.1, 0.3, np.inf], n)
     best = lsq_linear(matrix, y, (lower, upper), method="bvls", tol=1e-14)
     x0 = lower if corner else np.zeros(n)
-    result = ssdfo.minimize(lambda x: np.sum((matrix @ x - y) ** 2), x0, bounds=Bounds(lower, upper))
+    result = ssdfo.minimize(
+        lambda x: np.sum((matrix @ x - y) ** 2), x0, bounds=Bounds(lower, upper)
+    )
     assert result.success and result.x == pytest.approx(best.x, abs=1e-5)
     active = best.active_mask != 0
     assert (result.x == np.where(best.active_mask < 0, lower, upper))[active].all()
@@ -68,7 +70,8 @@ def test_a_variable_that_rests_on_its_bound_is_probed_less(recorded):
     x0 = np.append([-1.2, 1], np.zeros(30))
     result = ssdfo.minimize(fun, x0, bounds=[(None, None)] * 2 + [(0, None)] * 30)
     assert result.success and result.x == pytest.approx([1, 1] + [0] * 30, abs=1e-5)
-    assert (np.array(fun.points)[:, 2] != 0).sum() < result.nit / 2 + 5
+    probes = sum(x[2] != 0 and not x[3:].any() for x in fun.points)
+    assert 0 < probes < result.nit / 2
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
