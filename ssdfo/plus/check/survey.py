@@ -99,7 +99,8 @@ class Survey:
             return Finding(Ground.KINK)
         if flat := bool(np.abs(quadratic.curvatures).min() < FLAT):
             newton.follow_flat()
-        return Finding(ground, newton.left, flat, level, complete=rows is not None and not flat)
+        gone = flat and self.model.scale.reach(objective.best_x - x, x) > NEAR
+        return Finding(ground, newton.left, flat, level, complete=rows is not None and not gone)
 
     def _resurveyed(self, quadratic: Quadratic | None, lines: Lines) -> Quadratic | None:
         for _ in range(RESURVEYS):
