@@ -77,7 +77,7 @@ def evaluations(scenario: Scenario, band: str, out: Path, jobs: int | None) -> p
         raise SystemExit(f"some runs did not finish; see `ssdfo-bench report {out}`")
     runs = read_store(out)[0]
     runs["cost"] = runs["nf"].where(runs["status"] == "solved")
-    return runs.pivot(index=["problem", "n"], columns="solver", values="cost")[labels]
+    return runs.pivot(index=["problem", "n", "tuning"], columns="solver", values="cost")[labels]
 
 
 def ratio(cost: pd.Series, reference: pd.Series) -> float:
@@ -87,8 +87,7 @@ def ratio(cost: pd.Series, reference: pd.Series) -> float:
 
 def compare(costs: pd.DataFrame) -> pd.DataFrame:
     """Solved and evaluations, overall, on the families used for tuning, and on the others."""
-    families = sorted({entry.problem for entry in entries() if entry.f_ref is not None})
-    tuned = costs.index.get_level_values("problem").isin(families[::2])
+    tuned = costs.index.get_level_values("tuning").to_numpy(bool)
     columns = {}
     for name, part in {"all": costs, "tuning": costs[tuned], "held out": costs[~tuned]}.items():
         columns[f"{name}: of {len(part)}"] = part.count()
@@ -119,7 +118,7 @@ def main() -> None:
             costs = evaluations(SCENARIOS[name], band, out, arguments.jobs)
             print(f"\n{name}, {band}\n{compare(costs).round(3).to_string()}", flush=True)
             if name == "standard":
-                print(against_authors(costs["SSDFO"]))
+                print(against_authors(costs["SSDFO"].droplevel("tuning")))
 
 
 if __name__ == "__main__":
