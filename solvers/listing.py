@@ -16,7 +16,7 @@ from solvers.solver import find, resolve
 from solvers.user import functions, matlab
 
 MARKER = "<!-- The rest of this page is written by `python -m solvers.listing docs/solvers.md`. -->"
-_SECTIONS = {"ssdfo": "SSDFO", "original": "Originals, wrapped", "written here": "Written here"}
+_SECTIONS = {"ssdfo": "SSDFO", "original": "Wrapped", "written here": "Written here"}
 
 
 @dataclass(frozen=True)
@@ -85,21 +85,17 @@ def updated_page(page: str) -> str:
     parts = [page.partition(MARKER)[0] + MARKER]
     for origin, heading in _SECTIONS.items():
         parts.append(f"## {heading}")
-        parts += [_section(b) for b in registry.builtins() if b.origin == origin]
+        rows = [_row(b) for b in registry.builtins() if b.origin == origin]
+        parts.append("\n".join(["| Solver | Method | Source | Options |", "|---" * 4 + "|", *rows]))
+    bounded = [b.name for b in registry.builtins() if "bounds" in signature.supplied(b.solve)]
+    parts += ["## Solvers that take bounds", ", ".join(bounded) + "."]
     return "\n\n".join(parts) + "\n"
 
 
-def _section(builtin: Builtin) -> str:
-    options = ", ".join(f"`{option}`" for option in _options(builtin.solve, builtin=True)) or "none"
-    lines = [f"### {builtin.name}", "", f"{builtin.summary.rstrip('.')}.", ""]
-    lines.append(f"- Source: {builtin.source}")
-    if builtin.requires:
-        lines.append(f"- Needs: `{builtin.requires.distribution}`")
-    if "bounds" in signature.supplied(builtin.solve):
-        lines.append("- Takes bounds")
-    lines.append(f"- Options: {options}")
-    lines.append("- Deviations:" if builtin.deviations else "- Deviations: none known")
-    return "\n".join(lines + [f"  - {deviation}" for deviation in builtin.deviations])
+def _row(builtin: Builtin) -> str:
+    options = ", ".join(f"`{option}`" for option in _options(builtin.solve, builtin=True))
+    cells = builtin.name, builtin.summary.rstrip("."), builtin.source, options
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
 if __name__ == "__main__":

@@ -22,7 +22,19 @@ RENAMED = {sif: name.upper() for name, sif in SIF_NAMES.items()}
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the catalogue; docs/problems.md describes the columns."""
+    """A row of the catalogue. docs/optima.md describes f_opt, found_by and f_ref.
+
+    Attributes:
+        parameters: the SIF parameters that give this n.
+        values: the columns f0, f1 and f2. They are f at xᵢ = x0ᵢ + 0.01·k·sin(k·i)·max(|x0ᵢ|, 1),
+            moved into the bounds, for k = 0, 1, 2. They come from the Fortran CUTEst for the
+            paper's collection, and otherwise from S2MPJ's own evaluator.
+        rtol: the relative difference allowed from those. It is 1e-9, except in nine problems
+            where S2MPJ and the Fortran differ: 1e-2 for SCOSINE, and 1e-6 for the rest.
+        nf_authors: the evaluations that the authors' MATLAB code needed for q ≤ 1e-4 against
+            f_ref. It is empty if that failed or, for n > 1000, was not run.
+        fortran_us: rough microseconds for one Fortran evaluation.
+    """
 
     problem: str
     n: int

@@ -122,7 +122,7 @@ SOLVERS = (
             "No bounds, and so no active sets.",
             "The defaults are those of the descendant. By them a failed "
             "step that improves the set still halves a radius above 1e-5; always_shrink=false "
-            "keeps the radius.",
+            "keeps the radius, which was the default of its first authors.",
             "A small model gradient is checked on 2n new points along the axes, which become the "
             "set. The original replaces points one by one, at maxima of Lagrange polynomials.",
             "The Lagrange polynomials are updated in O(n⁴). A point is added if its pivot is not "

@@ -104,7 +104,7 @@ SOLVERS = (
         source="Bandeira, Scheinberg and Vicente 2012; a descendant is github.com/LiyuanCao/DFOTR",
         deviations=(
             "The Lagrange polynomials are updated in O(n⁴), where the original solves a "
-            "regularised system in O(n⁶). So the set has to stay poised: a trial point that would "
+            "new system in O(n⁶). So the set has to stay poised: a trial point that would "
             "make it singular replaces another, and a far point stays while the rest lie in a "
             "hyperplane.",
             "A failed trial point that brings the set no new or nearer point always shrinks the "
