@@ -49,6 +49,8 @@ class Objective:
         self.nfev = 0
         self.met_nonfinite = False
         self.best_x, self.best_f = x0.copy(), math.inf
+        self.noise = 0.0  # the standard deviation of f near the answer, once noise is noticed
+        self.answer: tuple[Vector, float] | None = None  # for a random f, in the best point's place
         self.callers_settings = current_error_state()
         self._fun: Any = fun
         self._evaluator = fun if isinstance(fun, Evaluator) else None
@@ -74,6 +76,12 @@ class Objective:
     def left(self) -> float:
         """The evaluations that the budget still allows."""
         return self._maxfev - self.nfev
+
+    def result(self) -> tuple[Vector, float]:
+        """The point to report, and a value that f returned there."""
+        if self.answer is None or self.best_f <= max(self._ftarget, self._f_limit):
+            return self.best_x, self.best_f
+        return self.answer
 
     @contextmanager
     def exploring(self) -> Iterator[None]:

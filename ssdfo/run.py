@@ -64,17 +64,16 @@ class Run:
         for x, f in self.objective.set_aside:
             if f < result.fun:
                 result.update(x=self.variables.outer(x), fun=f)
-        result.update(success=status.success, status=status, message=status.message)
+        noise = f" The noise in f near x is about {result.noise:.2g}." if result.noise else ""
+        result.update(success=status.success, status=status, message=status.message + noise)
         return result
 
     def _after_iteration(self, point: Point) -> None:
         self.nit += 1
         self.objective.check_divergence(point.x)
         if self.options.disp:
-            print(
-                f"nit {self.nit:6d}  nfev {self.objective.nfev:9d}  f {self.objective.best_f:.12g}",
-                flush=True,
-            )
+            nfev, f = self.objective.nfev, self.objective.result()[1]
+            print(f"nit {self.nit:6d}  nfev {nfev:9d}  f {f:.12g}", flush=True)
         if self.notify:
             try:
                 with self.objective.callers_settings():
@@ -90,13 +89,14 @@ class Run:
 
     def _state(self) -> OptimizeResult:
         seen = self.objective
-        x = self.variables.outer(seen.best_x)
-        return OptimizeResult(x=x, fun=seen.best_f, nfev=seen.nfev, nit=self.nit)
+        x, f = seen.result()
+        x = self.variables.outer(x)
+        return OptimizeResult(x=x, fun=f, nfev=seen.nfev, nit=self.nit, noise=seen.noise)
 
     def _result(self, status: Status) -> OptimizeResult:
         result = self.so_far(status)
         if self.options.disp:
-            print(f"{status.message} f = {result.fun:.12g} after {result.nfev} evaluations.")
+            print(f"{result.message} f = {result.fun:.12g} after {result.nfev} evaluations.")
         return result
 
 

@@ -64,7 +64,7 @@ SCENARIOS = {
     "digits": noisy(["NEWUOA", "SSDFO+"], digits=6),
     "ablation": Scenario(BOTH, ABLATION),
     "ablation-accurate": Scenario(BOTH, ["SSDFO+", without("fitted_steps")], {"tolerance": 1e-8}),
-    "ablation-noise": noisy(["SSDFO+", without("fitted_steps")], relative_noise=1e-6),
+    "ablation-noise": noisy(["SSDFO+", without("regression")], relative_noise=1e-6),
 }
 
 

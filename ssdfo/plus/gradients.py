@@ -40,12 +40,14 @@ class Gradients:
     def __init__(self, objective: Objective, scale: Scale, precision: Precision) -> None:
         self.diagonal: Vector | None = None  # of the Hessian, in absolute value
         self.central = False
+        self._first = np.empty(0)  # the entry that `first_value` has paid for
         self._objective, self._scale, self._precision = objective, scale, precision
 
     def __call__(self, x: Vector, f: float, variables: Indices) -> Vector:
         """The gradient's entries for `variables`."""
         if self.diagonal is None:
-            return self._forward(x, f, variables, self._scale.steps(x)[variables])[0]
+            known, rest, self._first = self._first, variables[self._first.size :], np.empty(0)
+            return np.append(known, self._forward(x, f, rest, self._scale.steps(x)[rest])[0])
         if self.central:
             return self.calibrate(x, f, variables, rounds=2)
         diagonal = self.diagonal[variables]
@@ -53,6 +55,11 @@ class Gradients:
         shortest, longest = self._limits(x, variables)
         quotients, taken = self._forward(x, f, variables, np.clip(h, ONE_SIDED * shortest, longest))
         return quotients - 0.5 * taken * diagonal * (quotients != 0)
+
+    def first_value(self, x: Vector, f: float) -> float:
+        """Begin the next gradient, which must be a whole one at x. Return the value that it saw."""
+        self._first, taken = self._forward(x, f, np.arange(1), self._scale.steps(x)[:1])
+        return f + float(self._first[0] * taken[0])
 
     def conjugate(self, x: Vector, f: float, frame: Matrix) -> Vector:
         """The slopes along rows of unit curvature; not finite where there is no room for them."""

@@ -9,8 +9,10 @@ from ssdfo.objective import Objective
 from ssdfo.plus.check.verdict import Check
 from ssdfo.plus.descent import Descent
 from ssdfo.plus.model import Model
+from ssdfo.plus.noisy.stage import Stage
+from ssdfo.plus.noisy.watch import Handover, Watch
 from ssdfo.plus.options import Ingredients, PlusOptions
-from ssdfo.plus.start import first_point
+from ssdfo.plus.start import first_noise, first_point
 from ssdfo.status import Status, Stop
 
 EVERYTHING = Ingredients()
@@ -21,15 +23,41 @@ RETREAT = 0.5  # of the way back to the start, for a second approach
 def iterate(
     objective: Objective, options: PlusOptions, ingredients: Ingredients = EVERYTHING
 ) -> Iterator[Point]:
-    """Yield iterates until neither a descent nor the check finds lower ground."""
+    """Yield iterates: by differences while f is smooth, and else from a regression model."""
     model = Model(objective, options, ingredients)
-    descent, check = Descent(model), Check(model, options.poll)
-    point, approached = first_point(model), math.inf
+    objective.noise, f0 = options.noise or 0.0, objective.best_f
+    if not ingredients.regression:
+        yield from _smooth(model, first_point(model))
+    if heard := first_noise(model):
+        yield from Stage(objective, options, heard, f0).finish(model.x0, f0, model.scale(model.x0))
+    watch = model.watch = Watch(objective, model.precision)
+    point = first_point(model)
+    while True:  # each part ends the run by raising Stop
+        try:
+            yield from _smooth(model, point)
+        except Handover as handover:
+            noise, reach = handover.noise, handover.reach
+        stage, x, f = Stage(objective, options, noise, f0), objective.best_x, objective.best_f
+        if noise.jagged:
+            yield from stage.finish(x, f, model.scale(x), reach)
+        # Between its jumps f is smooth, and they may have been mere ripples.
+        yield from stage.run(x, f, model.scale(x), reach)
+        watch.resume()
+        model.restart()
+        point = model.point(objective.best_x, objective.best_f)
+
+
+def _smooth(model: Model, point: Point) -> Iterator[Point]:
+    """Yield iterates until neither a descent nor the check finds lower ground."""
+    objective, approached = model.objective, math.inf
+    descent, check = Descent(model), Check(model, model.options.poll)
     while True:
         yield from descent.run(point)
         with objective.exploring():
+            model.listen(descent.rough)
             status = check.verdict(descent.trusted, descent.rough)
             if status is not None:
+                model.listen(status in (Status.KINK, Status.BLOCKED, Status.STALLED))
                 f = objective.best_f
                 if check.doubtful and approached - f > CLEARLY * model.precision.negligible(f):
                     approached = f

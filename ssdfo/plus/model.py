@@ -8,6 +8,7 @@ from ssdfo.plus.bounded import CompactBfgs, Rests, on_bound, pressed, step_in_bo
 from ssdfo.plus.curvature import Curvature
 from ssdfo.plus.frame import Frame
 from ssdfo.plus.gradients import Gradients, in_range
+from ssdfo.plus.noisy.watch import Watch
 from ssdfo.plus.options import Ingredients, PlusOptions
 from ssdfo.plus.precision import Precision
 from ssdfo.plus.scale import Scale
@@ -31,6 +32,7 @@ class Model:
         self.scale = Scale(objective, self.x0)
         self.precision = Precision(objective, self.scale, options.tol, options.noise)
         self.gradients = Gradients(objective, self.scale, self.precision)
+        self.watch: Watch | None = None  # hands the run over if f turns out noisy or rough
         self._rests = None if objective.box is None else Rests(objective.box)
         self.forget()
 
@@ -76,9 +78,15 @@ class Model:
         if not self.parts.fitted_steps:
             return False
         surprise = self.precision.measure(x, f, self.gradients.diagonal)
+        self.listen()
         if surprise and self.precision.noisy(f):  # noise was taken for curvature
             self.gradients.diagonal = None
         return surprise
+
+    def listen(self, troubled: bool = False) -> None:
+        """Hand the run over if f is noisy. `troubled` reports what is rare where f is smooth."""
+        if self.watch:
+            self.watch.listen(self.scale(self.objective.best_x), troubled)
 
     def learn(self, old: Point, new: Point) -> None:
         s, y = new.x - old.x, new.gradient - old.gradient

@@ -32,3 +32,4 @@ class Ingredients:
     subspace: bool = True
     groups: bool = True
     fitted_steps: bool = True
+    regression: bool = True

@@ -26,7 +26,7 @@ class Precision:
     """The noise in f, and the test of `tol`. Neither depends on the units of x or of f."""
 
     def __init__(self, objective: Objective, scale: Scale, tol: float, noise: float | None) -> None:
-        self.f0, self.tol = objective.best_f, tol
+        self.f0, self.tol, self.given = objective.best_f, tol, bool(noise)
         self._objective, self._scale, self._given = objective, scale, noise
         self.forget()
 

@@ -27,10 +27,13 @@ class Recorded:
         return self.values[-1]
 
     def assert_best(self, result):
-        best = np.nanargmin(self.values)
         assert result.nfev == len(self.values)
-        assert result.fun == self.values[best]
-        np.testing.assert_array_equal(result.x, self.points[best])
+        assert result.fun == np.nanmin(self.values)
+        self.assert_returned(result)
+
+    def assert_returned(self, result):
+        at_x = (np.array(self.points) == result.x).all(axis=1)
+        assert result.fun in np.array(self.values)[at_x]
 
 
 @pytest.fixture(scope="session")

@@ -144,7 +144,7 @@ def test_it_gets_down_to_the_noise_and_stops(seed, given_level):
     rng = np.random.default_rng(seed)
     fun = convex_quadratic(rng, 10)[0]
     result = ssdfo.minimize(lambda x: fun(x) + 1e-4 * rng.normal(), np.zeros(10), noise=given_level)
-    assert result.success and fun(result.x) < 1e-3 and result.nfev < 2000
+    assert result.success and fun(result.x) < 1e-5 and result.nfev < 4000
 
 
 def test_relative_noise_does_not_limit_the_accuracy():

@@ -86,7 +86,7 @@ def test_processes_share_the_work_and_keep_the_budget(minimize, tmp_path):
     result = minimize(fun, np.zeros(50), maxfev=30, workers=2)
     callers = (tmp_path / "calls").read_text().split()
     assert result.status == Status.MAXFEV and len(callers) == result.nfev == 30
-    assert callers.count(str(os.getpid())) == 1
+    assert callers.count(str(os.getpid())) <= 2  # the start, and the value that shows no noise
     assert not multiprocessing.active_children()
     assert len(set(callers)) == 3 and sum(map(alive, set(callers))) == 1
 
@@ -113,7 +113,7 @@ def test_an_exception_that_cannot_be_pickled_keeps_its_class_and_shows_its_origi
     def fails_far_away(x):
         if x[1] != 0:
             raise Local(7, "the mesh")
-        return 1.0
+        return 1.0 + x[0] / 3
 
     with pytest.raises(Local, match=r"^code 7 in the mesh$") as caught:
         ssdfo.minimize(fails_far_away, np.zeros(4), workers=2)
@@ -136,14 +136,14 @@ def test_equal_values_give_the_serial_best_point_whichever_arrives_first(workers
 )
 def test_a_dead_worker_is_named_and_the_value_of_the_other_is_kept(die, cause):
     def fun(x):
-        if x[0] != 0:
+        if x[1] != 0:
             die()
         time.sleep(0.05)
-        return -1.0 if x.any() else 0.0
+        return -1.0 if x[2] else 1.0 + x[0] / 3
 
     with pytest.raises(RuntimeError, match=f"a worker died with {cause}") as caught:
-        ssdfo.minimize(fun, [0, 0], workers=2)
-    assert (caught.value.result.fun, caught.value.result.nfev) == (-1, 2)
+        ssdfo.minimize(fun, [0, 0, 0], workers=2)
+    assert (caught.value.result.fun, caught.value.result.nfev) == (-1, 3)
 
 
 @linux
@@ -152,12 +152,12 @@ def test_ctrl_c_does_not_wait_for_the_workers(tmp_path):
         if x[1] != 0:
             (tmp_path / "pid").write_text(str(os.getpid()))
             os.kill(os.getppid(), signal.SIGINT)
-        if x.any():
+        if x[1:].any():
             time.sleep(600)
-        return 1.0
+        return 1.0 + x[0] / 3
 
     with pytest.raises(KeyboardInterrupt) as caught:
-        ssdfo.minimize(fun, [0, 0], workers=2)
+        ssdfo.minimize(fun, [0, 0, 0], workers=2)
     assert caught.value.result.fun == 1 and not alive((tmp_path / "pid").read_text())
 
 
