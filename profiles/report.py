@@ -1,5 +1,6 @@
 """A report: held in memory, shown in a terminal or a notebook, and written to a folder."""
 
+import inspect
 import os
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
@@ -44,6 +45,7 @@ class Report:
         if isinstance(runs, tuple):
             runs, study = runs[0], study or runs[1]
         info = study if isinstance(study, StudyInfo) else StudyInfo(**study or {})
+        options = _spelled(options)
         self._view = View.of(runs, info, **options)
         self._request = runs.copy(), info, options
 
@@ -62,7 +64,7 @@ class Report:
         from profiles.output.figures import drawing, profiles_figure  # Matplotlib is slow to import
 
         runs, study, own = self._request
-        view = View.of(runs, study, **own | options) if options else self._view
+        view = View.of(runs, study, **own | _spelled(options)) if options else self._view
         with drawing.house_style():
             return drawing.finish(profiles_figure(view, view.panels, view.tolerances))
 
@@ -152,3 +154,8 @@ def write_report(
 
 def _parts(words: Collection[str]) -> list[str]:
     return [look_up(word, PARTS, "part") for word in choices.several(words)]
+
+
+def _spelled(options: Mapping[str, Any]) -> dict[str, Any]:
+    known = inspect.getfullargspec(View.of).kwonlyargs
+    return {look_up(name, known, "option"): value for name, value in options.items()}

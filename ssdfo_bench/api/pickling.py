@@ -4,11 +4,12 @@ import functools
 import importlib
 import inspect
 import io
+import marshal
 import operator
 import random
 import sys
 from collections.abc import Collection
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -49,6 +50,8 @@ class Pickler(cloudpickle.Pickler):
             return _Module, (shared,), self.contents(obj)
         if isinstance(obj, ModuleType) and is_shared(obj):
             return _shared_package, (obj.__name__,), self.contents(obj)
+        if isinstance(obj, CodeType):  # cloudpickle would drop the file's name from tracebacks
+            return marshal.loads, (marshal.dumps(obj),)
         return self.special(obj) or super().reducer_override(obj)
 
     def special(self, obj: Any) -> tuple[Any, ...] | None:

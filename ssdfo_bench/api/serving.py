@@ -73,7 +73,7 @@ def _run(request: Request) -> tuple[dict[str, Path], int]:
         summary = run_study(
             part.selection, out, jobs=jobs, baseline=part.baseline, scheduler=scheduler, say=say
         )
-        list_crashes(summary)
+        list_crashes(summary, traceback=True)  # the store may be temporary
         list_faults(summary)
         faults += len(summary.faults)
         if summary.stored:

@@ -8,11 +8,14 @@ from benchmarks.waiting import say
 _SHOWN = 10  # crashes or faults; the rest are counted
 
 
-def list_crashes(summary: Summary) -> None:
+def list_crashes(summary: Summary, *, traceback: bool = False) -> None:
     for record in summary.crashes[:_SHOWN]:
         cause = record["message"].rpartition("\n")[2]
         say(f"{record['solver']} crashed on {record['problem']}:{record['n']}: {cause}")
-    if summary.crashes:
+    if summary.crashes and traceback:
+        whole = textwrap.indent(summary.crashes[0]["message"].strip(), "    ")
+        say(f"Crashed runs: {len(summary.crashes)}. The first one in full:\n{whole}")
+    elif summary.crashes:
         say(f"Crashed runs: {len(summary.crashes)}. The store has each one's whole message.")
 
 

@@ -47,8 +47,10 @@ function showProfiles({ rows, cost }) {
   const columns = rows.map((row) => ratios(row, "data"));
   const counted = report.cases.n.filter((_, i) => columns.some((own) => !Number.isNaN(own[i]))).length;
   const unit = report.seeds > 1 ? "pairs of instance and seed" : "instances";
-  byId("shares").textContent = `Among ${rows.length} ticked solvers. Shares are of ${counted} of the `
-    + `${report.cases.n.length} ${unit}${all ? "" : `: those that one of them ${cost === "nf_hit" ? "hit" : "solved"}`}.`;
+  const why = all ? "" : `: those that one of them ${cost === "nf_hit" ? "hit" : "solved"}`;
+  const total = report.cases.n.length;
+  const over = counted === total ? `all ${total} ${unit}` : `${counted} of the ${total} ${unit}${why}`;
+  byId("shares").textContent = `Among ${rows.length} ticked solvers. Shares are of ${over}.`;
   byId("legend").replaceChildren(...drawn.map((row) =>
     element("span", { className: `key ${emphasis(row)}` }, swatch(row), row.label)));
   for (const kind of ["data", "performance"]) drawProfile(kind, cost, drawn, ratios);

@@ -1,6 +1,7 @@
 """``ssdfo_bench.run`` and ``read``, as a script uses them."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -60,17 +61,19 @@ def test_the_tables_are_those_of_the_report_and_can_be_read_again(made, tmp_path
     assert list(ssdfo_bench.read(tmp_path / "runs.csv").table.solved) == [3, 0, 0]
     looser = ssdfo_bench.read(store, tolerance=0.1, solvers=["short"]).runs
     assert list(looser.status) == ["solved", "solved", "stopped"]
+    with pytest.raises(ValueError, match="no option 'panel'; did you mean panels"):
+        results.profiles(panel="data-nf")
     with pytest.raises(ValueError, match=r"could overwrite runs\.csv"):
         ssdfo_bench.read(tmp_path / "runs.csv").write(tmp_path)
 
 
-def test_only_a_changed_solver_runs_again(made, capsys):
-    changed = ASKED | {"solvers": ASKED["solvers"] | {"dies": halving(1)}}
-    store = made[0].with_name("copy")
-    subprocess.run(["cp", "-r", made[0], store], check=True)
-    runs = ssdfo_bench.run(**changed, out=store).runs
-    assert "3 runs to make, 6 already" in capsys.readouterr().err
-    assert set(runs.status[runs.solver == "dies"]) == {"stopped"}
+def test_only_a_changed_solver_runs_again_and_its_crash_is_shown(made, tmp_path, capsys):
+    changed = ASKED | {"solvers": ASKED["solvers"] | {"dies": lambda fun, x0: x0[7]}}
+    runs = ssdfo_bench.run(**changed, out=shutil.copytree(made[0], tmp_path / "store")).runs
+    said = capsys.readouterr().err
+    assert "3 runs to make, 6 already" in said
+    assert f'File "{__file__}"' in said and "IndexError" in said
+    assert set(runs.nf[runs.solver == "dies"]) == {0}
 
 
 def test_a_series_gives_each_configs_results(tmp_path):
