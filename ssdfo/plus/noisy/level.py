@@ -18,6 +18,7 @@ LEAST_SHARE = 0.1  # of the part that stays, so that it can grow again
 MINOR = 0.3  # below this share, that part shrinks with f too
 NEWEST = 0.25  # the weight of the last repeat in the measured variance
 MOST = 4.0  # times the measured level, which a model's errors cannot raise it above
+MISJUDGED = 30.0  # the factor by which the first estimate of the level may be too low
 STALE = 4.0  # a level is measured again once f has shrunk by this factor
 
 
@@ -53,11 +54,14 @@ class Noise:
         self._repeats: deque[tuple[float, float]] = deque(maxlen=REPEATS)
         self._measured, self._measured_at = level, abs(f)
         self._learnt_at = abs(f)
+        # Without a limit, noise that stays would pass for a huge share of values that are near 0.
+        self._most_shrinking = min(MISJUDGED * level, self._reference / CLEAR)
         self._least = 0.0 if self.jagged else LEAST_SHARE * level / max(abs(f), level)  # of |f|
 
     def __call__(self, f: float) -> float:
         """The standard deviation of a value near f."""
-        return math.hypot(self._levels[0], self._levels[1] * min(abs(f) / self._reference, 1))
+        stays, shrinks = self._levels.tolist()
+        return math.hypot(stays, shrinks * min(abs(f) / self._reference, 1))
 
     def parts(self, values: Vector) -> Matrix:
         """A row for each part, with its standard deviation at each of the values."""
@@ -97,6 +101,7 @@ class Noise:
         self._levels *= rescaling(seen, expected, INERTIA)
         if self.jagged and self(f) > MOST * self._measured:  # a poor fit is no noise
             self._levels *= MOST * self._measured / self(f)
+        self._levels[1] = min(self._levels[1], self._most_shrinking)
         self._levels[0] = max(self._levels[0], LEAST_SHARE * self(f), self._floor)
         if self(f) < self._least * abs(f):  # no repeat can show an error that a model has hidden
             self._levels[0] = self._least * abs(f)

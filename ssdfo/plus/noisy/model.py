@@ -35,20 +35,21 @@ class Model:
     ) -> None:
         self.prior, self._noise = prior, noise
         self.x, self.base = sample.points[sample.centre], float(sample.means[sample.centre])
-        Z = self.sites = np.clip(region.coordinates(sample.points - self.x), -FARTHEST, FARTHEST)
+        Z = self.sites = _finite(region.coordinates(sample.points - self.x))
         r2 = self.distances = np.einsum("ij,ij->i", Z, Z)  # squared
         rises = sample.means - self.base
         self.unit = max(_usual_rise(rises, r2, Z.shape[1]), noise(self.base))
         self.unit = max(self.unit, 4 * EPS * abs(self.base), TINY)
-        rises = np.clip(rises / self.unit, -FARTHEST, FARTHEST)
-        prior.prepare(self.unit, region.axes())
-        self._plane = np.nan_to_num(slope @ region.frame / self.unit, posinf=0, neginf=0)
+        rises = _finite(rises / self.unit)
+        prior.prepare(self.unit, region.axes(), Z)
+        self._plane = slope @ region.frame / self.unit
+        self._plane[~np.isfinite(self._plane)] = 0
         self._plane *= STEEP / max(norm(self._plane), STEEP)  # or an error in it could feed itself
 
         self._parts = (noise.parts(sample.means) / self.unit) ** 2 / sample.counts
-        ignored = np.minimum(rises / (STEEP * (1 + r2)), 1) ** 4 * (rises > 0)
+        ignored = np.minimum(np.maximum(rises, 0) / (STEEP * (1 + r2)), 1) ** 2
         errors = self._parts.sum(axis=0) + prior.remainder(r2)
-        errors += (ignored + RISE_ERROR**2) * rises**2
+        errors += (ignored**2 + RISE_ERROR**2) * rises**2
         self._root, errors = _inverse_root(prior(Z, Z), errors)
         self._whitened = self._root @ (rises - Z @ self._plane)
         self._alpha = self._whitened @ self._root
@@ -61,13 +62,13 @@ class Model:
         self.fitted = sample.means - self.unit * corrections
         self.f = float(self.fitted[sample.centre])
         self.gradient = self._plane + self._whitened @ self._slopes
-        self.hessian = prior.hessian(Z, self._alpha)
+        self.hessian = prior.hessian(self._alpha)
         self.covariance = LINEAR * np.eye(Z.shape[1]) - self._slopes.T @ self._slopes  # gradient's
 
     def learn(self) -> float:
         """Update the prior and the noise for the next model. Return the error of a curvature."""
         n = self.sites.shape[1]
-        known = self.prior.learn(self.sites, self._alpha, self._inverse) / (n * (n + 1) / 2)
+        known = self.prior.learn(self._alpha, self._inverse) / (n * (n + 1) / 2)
         near = self._parts / (1 + (self.distances / NEAR**2) ** 2)
         seen, expected = near @ self._alpha**2, near @ self._inverse.diagonal()
         self._noise.learn(seen, expected, self.f)
@@ -90,12 +91,16 @@ class Model:
 
     def bend(self, z: Vector) -> Vector:
         """The gradient at z, less that of the quadratic part."""
-        return self.prior.bend(self.sites, self._alpha, z)
+        return self.prior.bend(self._alpha, z)
 
     def worth(self, weights: Matrix) -> Vector:
         """How much the variance of ``gradient @ weights`` would grow without each site."""
         influence = self._root.T @ (self._slopes @ weights)
         return np.einsum("ij,ij->i", influence, influence) / self._inverse.diagonal()
+
+
+def _finite(array: Matrix) -> Matrix:
+    return np.minimum(np.maximum(array, -FARTHEST), FARTHEST)
 
 
 def _usual_rise(rises: Vector, r2: Vector, n: int) -> float:

@@ -31,12 +31,14 @@ class Prior:
     def __init__(self, rise: float) -> None:
         self.sizes = rise * FIRST_SIZES
 
-    def prepare(self, unit: float, axes: Matrix) -> None:
+    def prepare(self, unit: float, axes: Matrix, sites: Matrix) -> None:
         """Take f in multiples of `unit`. The rows of `axes` give the variables from z."""
         cubic = max(self.sizes[CUBIC], LEAST_CUBIC * unit)
         self.sizes = np.minimum(np.maximum(self.sizes, LEAST_SHARES * cubic), MOST * unit)
         self.weights = (self.sizes / unit) ** 2
-        self._axes = axes
+        self._axes, self._sites, self._site_features = axes, sites, self._features(sites, axes)
+        self._shares = np.full(len(axes) + 2, self.weights[2])
+        self._shares[:2] = LINEAR, self.weights[1]
 
     def __call__(self, A: Matrix, B: Matrix) -> Matrix:
         """The covariance of each row of A with each row of B, without the last term."""
@@ -45,43 +47,45 @@ class Prior:
         for coefficient in w[3], w[0], LINEAR:
             K += coefficient
             K *= G
-        K += self._features(A) @ self._features(B).T
+        left = self._site_features if A is self._sites else self._features(A, self._axes)
+        right = left if B is A else self._features(B, self._axes)
+        K += left @ (right * self._shares).T
         return K
 
     def variance(self, Z: Matrix) -> Vector:
         """The diagonal of ``self(Z, Z)``."""
         w, r2 = self.weights, np.einsum("ij,ij->i", Z, Z)
         polynomial = r2 * (LINEAR + r2 * (w[0] + r2 * (w[3] + r2 * w[4])))
-        return polynomial + (self._features(Z) ** 2).sum(axis=1)
+        return polynomial + self._features(Z, self._axes) ** 2 @ self._shares
 
     def remainder(self, r2: Vector) -> Vector:
         """The variance of the last term, at these squared distances."""
-        return self.weights[5] * r2**3
+        return self.weights[5] * r2 * r2 * r2
 
-    def hessian(self, Z: Matrix, alpha: Vector) -> Matrix:
+    def hessian(self, alpha: Vector) -> Matrix:
         """The Hessian at 0 of the sum of the sites' covariances, with the weights `alpha`."""
-        w, axes = self.weights, self._axes
-        H = (Z.T * (w[0] * alpha)) @ Z + (axes.T * (w[2] * alpha @ (Z @ axes.T) ** 2)) @ axes
-        H.flat[:: len(H) + 1] += w[1] * alpha @ np.einsum("ij,ij->i", Z, Z)
+        Z, axes, sums = self._sites, self._axes, self._shares * (alpha @ self._site_features)
+        H = (Z.T * (self.weights[0] * alpha)) @ Z + (axes.T * sums[2:]) @ axes
+        H.flat[:: len(H) + 1] += sums[1]
         return 2 * H
 
-    def bend(self, Z: Matrix, alpha: Vector, z: Vector) -> Vector:
+    def bend(self, alpha: Vector, z: Vector) -> Vector:
         """What the cubic and the quartic add to the gradient of that sum at z."""
-        t = Z @ z
-        return (alpha * t * t * (3 * self.weights[3] + 4 * self.weights[4] * t)) @ Z
+        t = self._sites @ z
+        return (alpha * t * t * (3 * self.weights[3] + 4 * self.weights[4] * t)) @ self._sites
 
-    def learn(self, Z: Matrix, alpha: Vector, inverse: Matrix) -> float:
+    def learn(self, alpha: Vector, inverse: Matrix) -> float:
         """Fit the sizes to the data. Return how many entries of the Hessian those determine."""
-        G = Z @ Z.T
-        r2, squares = G.diagonal(), (Z @ self._axes.T) ** 2
+        G, features = self._sites @ self._sites.T, self._site_features
         seen, expected, power = np.empty(6), np.empty(6), G.copy()
         for term in 0, 3, 4:
             power *= G
             seen[term], expected[term] = alpha @ power @ alpha, np.vdot(inverse, power)
-        for term, columns in (1, r2[:, None]), (2, squares):
-            seen[term] = ((alpha @ columns) ** 2).sum()
-            expected[term] = np.vdot(inverse @ columns, columns)
-        seen[5], expected[5] = alpha**2 @ r2**3, inverse.diagonal() @ r2**3
+        each = (alpha @ features) ** 2, (inverse @ features * features).sum(axis=0)
+        for totals, parts in zip((seen, expected), each, strict=True):
+            totals[1:3] = parts[1], parts[2:].sum()
+        r6 = features[:, 1] ** 2 * features[:, 1]
+        seen[5], expected[5] = alpha**2 @ r6, inverse.diagonal() @ r6
         self.sizes = self.sizes * rescaling(self.weights * seen, self.weights * expected, INERTIA)
         return float(self.weights[0] * expected[0])
 
@@ -89,10 +93,9 @@ class Prior:
         """Follow the region, whose radius is multiplied by `factor`."""
         self.sizes = self.sizes * factor**DEGREES
 
-    def _features(self, Z: Matrix) -> Matrix:
+    @staticmethod
+    def _features(Z: Matrix, axes: Matrix) -> Matrix:
         """The constant and the terms 1 and 2, whose covariances are products of these."""
-        features = np.empty((len(Z), Z.shape[1] + 2))
-        features[:, 0] = LINEAR**0.5
-        features[:, 1] = self.weights[1] ** 0.5 * np.einsum("ij,ij->i", Z, Z)
-        features[:, 2:] = self.weights[2] ** 0.5 * (Z @ self._axes.T) ** 2
+        features = np.ones((len(Z), Z.shape[1] + 2))
+        features[:, 1], features[:, 2:] = np.einsum("ij,ij->i", Z, Z), np.square(Z @ axes.T)
         return features

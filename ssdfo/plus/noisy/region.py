@@ -16,7 +16,7 @@ class Region:
 
     def __init__(self, steps: Vector, sizes: Vector, box: Box | None) -> None:
         self.frame, self.inverse = np.diag(steps), np.diag(1 / steps)
-        self.box = box
+        self.box, self._radii = box, steps
         self._widths = np.full(steps.size, np.inf) if box is None else box.upper - box.lower
         self.reach = np.maximum(FIRST_REACH * steps, sizes)
 
@@ -40,7 +40,7 @@ class Region:
 
     def radii(self) -> Vector:
         """How far each variable can move."""
-        return np.hypot.reduce(np.abs(self.frame), axis=1)
+        return self._radii
 
     def axes(self) -> Matrix:
         """Unit rows, whose products with z are the changes of the variables, over their radii."""
@@ -50,9 +50,9 @@ class Region:
         """Keep the volume, and become longer in those of the columns in which f curves less."""
         if curvatures.size:
             logs = np.log(curvatures)
-            logs = np.clip(logs - logs.mean(), -MOST_RATIO, MOST_RATIO)
+            logs = np.minimum(np.maximum(logs - logs.sum() / logs.size, -MOST_RATIO), MOST_RATIO)
             rate = STRETCH / len(self.frame) ** 0.5
-            self.stretch(directions, np.exp(-0.5 * rate * (logs - logs.mean())))
+            self.stretch(directions, np.exp(-0.5 * rate * (logs - logs.sum() / logs.size)))
 
     def stretch(self, directions: Matrix, factors: Vector) -> None:
         """Multiply the radius along each of some orthonormal columns."""
@@ -61,12 +61,15 @@ class Region:
             directions.T @ self.inverse
         )
 
+        self._radii = np.hypot.reduce(np.abs(self.frame), axis=1)
+
     def narrow(self, factors: Vector) -> None:
         """Multiply the radius of each variable."""
         self.frame, self.inverse = self.frame * factors[:, None], self.inverse / factors
+        self._radii = self._radii * factors
 
     def scale(self, factor: float) -> float:
         """Multiply the radius, as far as it may grow. Return the mean factor."""
         factors = np.minimum(factor, np.minimum(self.reach, self._widths) / self.radii())
         self.narrow(factors)
-        return float(np.exp(np.log(factors).mean()))
+        return float(np.exp(np.log(factors).sum() / factors.size))

@@ -62,8 +62,11 @@ class Sample:
         same = (self.points == x).all(axis=1)
         if not same[site := int(same.argmax())]:
             self.points = np.concatenate([self.points, x[None]])
-            self.means, self.last = np.append(self.means, f), np.append(self.last, f)
-            self.counts = np.append(self.counts, 1)
+            self.means, self.last = (
+                np.concatenate([self.means, [f]]),
+                np.concatenate([self.last, [f]]),
+            )
+            self.counts = np.concatenate([self.counts, [1]])
             return len(self) - 1
         count, surprise = self.counts[site], f - self.means[site]
         self.means[site] += surprise / (count + 1)

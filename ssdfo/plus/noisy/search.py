@@ -158,7 +158,9 @@ class Search:
         expected = model.base + model.unit * rises[0]
         level = self.noise(min(value, expected, key=abs)) / model.unit
         variance = max(covariance[0, 0], 0) + model.prior.remainder(np.array(z @ z))
-        trust = np.clip(np.nan_to_num((variance - covariance[0, 1]) / (variance + level**2)), 0, 1)
+        trust = min(
+            max(0.0, (variance - covariance[0, 1]) / (variance + level**2)), 1.0
+        )  # NaN is 0
         # However sure the model is, it cannot explain away more than the noise.
         margin = CLEAR * model.unit * math.sqrt(level**2 + max(covariance[1, 1], 0))
         seen = model.f - value

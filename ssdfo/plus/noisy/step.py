@@ -14,6 +14,7 @@ from ssdfo.plus.noisy.region import Region
 Mask = NDArray[np.bool_]
 FIRM = 2.0  # standard deviations by which a slope must press against a bound to hold a variable
 PASSES = 6  # bounds met in turn by one step; further ones just cut it off
+SLIGHT = 0.01  # of the gradient: what the higher terms add to it is not worth a second look
 FLAT = 1e-12  # in the model's unit, the least curvature that is counted
 
 
@@ -53,6 +54,8 @@ def trial_point(model: Model, region: Region, outlook: Outlook) -> Vector:
     """The minimiser of the quadratic part, or a point that the higher terms show to be lower."""
     first = _within_bounds(model, region, outlook, model.gradient)
     bend = model.bend(region.coordinates(first - model.x))
+    if norm(bend) < SLIGHT * norm(model.gradient):
+        return first
     second = _within_bounds(model, region, outlook, model.gradient + bend)
     points = np.array([first, second, first + (second - first) / 2])
     return points[model.predict(region.coordinates(points - model.x))[0].argmin()]
