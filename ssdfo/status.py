@@ -19,7 +19,6 @@ class Status(IntEnum):
     PLATEAU = 10
     KINK = 11
     STALLED = 12
-    WITHIN_NOISE = 13
     RUNNING = 97
     ERROR = 98
     CALLBACK = 99  # SciPy's number for it
@@ -33,7 +32,7 @@ class Status(IntEnum):
         return _MESSAGES[self]
 
 
-_SUCCESSES = (Status.CONVERGED, Status.FTARGET, Status.GTOL, Status.WITHIN_NOISE)
+_SUCCESSES = (Status.CONVERGED, Status.FTARGET, Status.GTOL)
 _MESSAGES = {
     Status.CONVERGED: "Converged: no direction lowers f by more than tol, or than the error in f.",
     Status.FTARGET: "The target was reached: f <= ftarget.",
@@ -58,10 +57,6 @@ _MESSAGES = {
     Status.STALLED: (
         "The method stalled, though f still falls near x. "
         "Go on from x with variant='plus', or give x_scale."
-    ),
-    Status.WITHIN_NOISE: (
-        "The evaluations or the time ran out after f had stopped falling by more than its noise. "
-        "Raise maxfev or maxtime to average more of the noise away."
     ),
     Status.INTERRUPTED: "The run was interrupted from the keyboard.",
     Status.RUNNING: "The run has not ended. This is the best point so far.",

@@ -78,12 +78,12 @@ class Model:
         if not self.parts.fitted_steps:
             return False
         surprise = self.precision.measure(x, f, self.gradients.diagonal)
-        self.listen()
+        self.listen(troubled=True)
         if surprise and self.precision.noisy(f):  # noise was taken for curvature
             self.gradients.diagonal = None
         return surprise
 
-    def listen(self, troubled: bool = False) -> None:
+    def listen(self, troubled: bool) -> None:
         """Hand the run over if f is noisy. `troubled` reports what is rare where f is smooth."""
         if self.watch:
             self.watch.listen(self.scale(self.objective.best_x), troubled)

@@ -132,7 +132,7 @@ def test_only_jumps_are_roughness(fun, jumps):
 
 
 @pytest.mark.parametrize("n", [2, 7, 40])
-def test_a_smooth_run_is_the_same_as_if_nothing_watched_for_noise(recorded, n):
+def test_watching_for_noise_costs_a_smooth_run_little_and_changes_no_step(recorded, n):
     runs = []
     for watched in (True, False):
         fun = recorded(bowl(n)[0])
@@ -140,8 +140,9 @@ def test_a_smooth_run_is_the_same_as_if_nothing_watched_for_noise(recorded, n):
         objective.start()
         with pytest.raises(Stop), np.errstate(all="ignore"):
             list(iterate(objective, PlusOptions(), Ingredients(regression=watched)))
+        assert objective.noise == 0
         runs.append(fun.values)
-    assert runs[0] == runs[1] and objective.noise == 0
+    assert set(runs[1]) <= set(runs[0]) and len(runs[0]) <= 1.03 * len(runs[1])
 
 
 @pytest.mark.parametrize(("n", "level"), [(6, 1e-3), (60, 1e-3)])
@@ -153,13 +154,19 @@ def test_it_finds_a_minimum_on_the_bounds_and_never_leaves_them(recorded, n, lev
     assert true(result.x) - 2 * lsq_linear(A, b, (-0.5, 0.5), method="bvls").cost < n * level
 
 
-def test_the_status_says_whether_the_budget_ended_the_run_above_the_noise():
-    runs = {
-        maxfev: ssdfo.minimize(noisy(rosen, 1e-3), np.zeros(3), maxfev=maxfev)
-        for maxfev in (40, 300)
-    }
-    assert runs[40].status == Status.MAXFEV and rosen(runs[40].x) > 1e-2
-    assert runs[300].status == Status.WITHIN_NOISE and rosen(runs[300].x) < 1e-3
+def test_the_status_says_whether_the_budget_or_the_noise_ended_the_run():
+    short, long = (ssdfo.minimize(noisy(rosen, 1e-3), np.zeros(3), maxfev=k) for k in (300, 9000))
+    assert short.status == Status.MAXFEV and rosen(short.x) < 1e-3
+    assert long.status == Status.CONVERGED and long.nfev < 9000
+
+
+@pytest.mark.parametrize("rows", [150, 600])
+def test_the_many_kinks_of_a_sum_of_absolute_values_are_no_roughness(rows):
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        A, b, x = rng.normal(size=(rows, 35)), 0.1 * rng.laplace(size=rows), np.zeros(35)
+        objective = Objective(lambda x, A=A, b=b: np.abs(A @ x - b).sum(), x)
+        assert roughness(objective, x, np.full(35, 0.04)) == 0
 
 
 def test_nothing_but_noise_is_no_success():

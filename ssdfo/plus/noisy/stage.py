@@ -26,19 +26,12 @@ class Stage:
 
     def __init__(self, objective: Objective, options: PlusOptions, noise: Noise, f0: float) -> None:
         self._objective, self._options, self._noise, self._f0 = objective, options, noise, f0
-        self._settled = False
 
     def finish(
         self, x: Vector, f: float, sizes: Vector, reach: float = math.inf
     ) -> Iterator[Point]:
         """Like `run`, but the end of the stage is that of the whole run."""
-        try:
-            status = yield from self.run(x, f, sizes, reach)
-        except Stop as stop:
-            if not (self._settled and stop.status in (Status.MAXFEV, Status.MAXTIME)):
-                raise
-            status = Status.WITHIN_NOISE
-        raise Stop(status)
+        raise Stop((yield from self.run(x, f, sizes, reach)))
 
     def run(
         self, x: Vector, f: float, sizes: Vector, reach: float
@@ -54,7 +47,7 @@ class Stage:
     ) -> Generator[Point, None, Status | Restart]:
         """Search until the end, or until the poll finds a point to start again from."""
         objective, noise = self._objective, self._noise
-        self._settled, polled_at = False, math.inf if self._options.poll else -math.inf
+        polled_at = math.inf if self._options.poll else -math.inf
         objective.answer = (x, f) if noise.random else None
         search = self._search(x, f, sizes, reach)
         if isinstance(search, Search) and search.flat(f):
@@ -66,7 +59,6 @@ class Stage:
             self._offer(state)
             level = noise(state.f)
             ending.watch(state, level, noise.random, objective.nfev)
-            self._settled = ending.settled and not search.blocked
             yield Point(state.x, state.f, state.slope)
             done = ending.done or search.collapsed or objective.nfev == before  # no finite point
             if (done or ending.settled) and state.f < polled_at - CERTAIN * level:
