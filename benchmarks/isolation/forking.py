@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -25,6 +26,7 @@ from benchmarks.problems import Problem
 from solvers import contract
 from solvers.errors import SolverError
 
+_INSTALLED = Path(contract.__file__).parents[1]
 _SENT_BY_OTHERS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
@@ -168,7 +170,8 @@ def _solver_traceback(error: BaseException) -> str:
     frames = error.__traceback__
     while frames and frames.tb_frame.f_globals.get("__package__") == __package__:
         frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames))
+    text = "".join(traceback.format_exception(type(error), error, frames))
+    return text.replace(f'File "{_INSTALLED}{os.sep}', 'File "')  # since stores are shared
 
 
 def _leave() -> NoReturn:

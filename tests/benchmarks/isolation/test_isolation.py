@@ -23,6 +23,7 @@ TWO_CALLS = "fun(x0); fun(x0 / 2)\n"  # f = 2, then 0.5
         ("os.close(1); os.close(2); time.sleep(600)", "secmax", "asleep"),
         ("while True: print('x' * 1000)", "secmax", "outside"),
         ("1 / 0", "crashed", "1 / 0\n"),
+        ("import ssdfo; ssdfo.minimize(fun, [])", "crashed", 'File "ssdfo/driver.py"'),
         ("sys.exit(3)", "crashed", "SystemExit: 3"),
         ("raise KeyboardInterrupt", "crashed", "KeyboardInterrupt"),
         ("print('last words'); os._exit(0)", "crashed", "last words\nexited with code 0"),
