@@ -98,6 +98,7 @@ soak: install ## Kill a study and a minimization many times, and compare with un
 
 speed: install ## Measure the times and memory that the docs state; needs an idle machine
 	$(MEASURE).solver_time
+	$(MEASURE).noise_time
 	$(MEASURE).languages
 	$(MEASURE).scaling
 	$(MEASURE).checkpoints cost resume
@@ -122,7 +123,8 @@ INTO = --no-report $(call flag,jobs,JOBS) --out $(STORES)
 
 docs: result-pages ## Rewrite the generated parts of the docs
 	$(BIN)/python -m solvers.listing docs/solvers.md
-	for store in $(PUBLISHED); do \
+	$(BIN)/python -m ssdfo_bench.summary $(STORES) $(PAGES)/series.md README.md
+	for store in $(BANDS) $(STORES)/fits-plain/ $(STORES)/moved-small/; do \
 		$(BENCH) report $$store --only figures >/dev/null && \
 		cp $${store}report/profiles.png $(PAGES)/$$(basename $$store).png || exit; \
 	done
@@ -144,6 +146,7 @@ result-pages: install
 		awk 'FNR == 1 && NR > 1 {print ""} 1' $$out/all/table.md $$out/all/intervals.md \
 			>$(PAGES)/$$(basename $$store).md || exit; \
 	done
+	@$(BIN)/python -m ssdfo_bench.summary $(STORES) $(PAGES)/series.md
 
 lock: install ## Resolve locks/ anew from pyproject.toml
 	$(PIP) install uv

@@ -1,4 +1,4 @@
-"""Derivative-free minimization of a smooth function. The public names are those below."""
+"""Derivative-free minimization. The public names are those below."""
 
 from ssdfo.driver import minimize
 from ssdfo.optimizer import Optimizer

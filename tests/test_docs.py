@@ -1,7 +1,9 @@
 """The manual's examples run, its links lead somewhere, and its tables are those of the store."""
 
+import json
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.store import read_store
+from ssdfo_bench import summary
 from ssdfo_bench.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -35,6 +38,7 @@ def anchors(page):
         "README.md",
         "docs/minimize.md",
         "docs/costly.md",
+        "docs/noise.md",
         "docs/problems.md",
         "docs/python.md",
         "docs/report.md",
@@ -76,12 +80,23 @@ def test_the_first_command_runs_its_solvers_and_borrows_the_rest(tmp_path):
 
 
 def test_a_store_without_the_papers_solvers_has_one_page(tmp_path):
-    words = ["run", "fits-plain", "--solvers=SDBOX", "--problems=MISRA1ALS", "--jobs=1"]
+    words = ["run", "fits-plain", "--solvers=SDBOX,MIGRAD", "--problems=MISRA1ALS,BARD", "--jobs=1"]
     assert main([*words, "--no-report", f"--out={tmp_path}/stores/fits-plain"]) == 0
     make("result-pages", f"STORES={tmp_path}/stores", f"PAGES={tmp_path}/pages")
-    [page] = (tmp_path / "pages").iterdir()
-    assert page.name == "fits-plain.md"
-    assert "SDBOX" in page.read_text("utf-8")
+    assert "SDBOX" in (tmp_path / "pages/fits-plain.md").read_text("utf-8")
+    assert not list(tmp_path.glob("pages/*-paper.md"))
+
+
+def test_the_headlines_are_those_of_the_published_stores_and_of_their_records():
+    assert summary.headlines(ROOT / "results/published") in (ROOT / "README.md").read_text("utf-8")
+    costs = {}
+    for solver in "SSDFO+", "MIGRAD":
+        lines = (ROOT / f"results/published/fits-plain/runs/{solver}.jsonl").read_text("utf-8")
+        records = [json.loads(line) for line in lines.splitlines()]
+        costs[solver] = {r["problem"]: r["nf"] for r in records if r["status"] == "solved"}
+    ours, theirs = costs.values()
+    mean = statistics.geometric_mean(ours[name] / theirs[name] for name in ours.keys() & theirs)
+    assert f"| 98 | {len(ours)} | MIGRAD | {len(theirs)} | {mean:.2f} |" in prose(PAGES[0])
 
 
 def test_the_tables_are_those_of_the_published_store(tmp_path):

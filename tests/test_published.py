@@ -11,6 +11,11 @@ from benchmarks.store import read_store
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results/published"
 SECMAX = {"small": 180, "medium": 420, "large": 1200}  # §5.2
+SERIES = [
+    file.stem
+    for file in sorted(ROOT.glob("configs/*-*.toml"))
+    if not file.stem.startswith("verdicts")
+]
 SHORTENED = {("medium", "NOMAD1"): 60, ("medium", "NOMAD2"): 60}
 
 
@@ -48,6 +53,15 @@ def test_a_run_is_solved_exactly_if_it_reached_the_target(runs):
 
 def test_no_run_crashed(runs):
     assert not list(runs.message[runs.status == "crashed"])
+
+
+@pytest.mark.parametrize("config", SERIES)
+def test_each_series_has_every_solver_on_every_instance_and_none_left_its_bounds(config):
+    runs = read_store(PUBLISHED / config)[0]
+    assert set(runs.groupby(["problem", "n", "seed"]).size()) == {runs.solver.nunique()}
+    assert not runs.outside.any()
+    crashed = runs[runs.status == "crashed"]
+    assert all(crashed.message.str.contains("NEWUOA needs at least 2 variables"))
 
 
 def test_the_stores_stay_under_40_mb():

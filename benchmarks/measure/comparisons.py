@@ -1,4 +1,4 @@
-"""The figures of docs/method.md: SSDFO and SSDFO+ against rivals, scored against f_ref.
+"""Scenarios such as those of docs/method.md: SSDFO and SSDFO+ against rivals, scored against f_ref.
 
 python -m benchmarks.measure.comparisons [SCENARIO ...]
 
