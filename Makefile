@@ -124,7 +124,7 @@ INTO = --no-report $(call flag,jobs,JOBS) --out $(STORES)
 docs: result-pages ## Rewrite the generated parts of the docs
 	$(BIN)/python -m solvers.listing docs/solvers.md
 	$(BIN)/python -m ssdfo_bench.summary $(STORES) $(PAGES)/series.md README.md
-	for store in $(BANDS) $(STORES)/fits-plain/ $(STORES)/moved-small/; do \
+	for store in $(BANDS) $(STORES)/moved-small/; do \
 		$(BENCH) report $$store --only figures >/dev/null && \
 		cp $${store}report/profiles.png $(PAGES)/$$(basename $$store).png || exit; \
 	done

@@ -52,7 +52,9 @@ HEADLINES = [
     FITS,
     *MOVED,
     BOUNDED,
-    View("Noise and rounding, until the solver stops", _noisy(*NOISES), "NEWUOA"),
+    View(
+        "Noise, up to 10 variables, until the solver stops", _noisy(*NOISES, sizes=[10]), "NEWUOA"
+    ),
 ]
 VIEWS = [
     FITS,

@@ -171,7 +171,9 @@ def _solver_traceback(error: BaseException) -> str:
     while frames and frames.tb_frame.f_globals.get("__package__") == __package__:
         frames = frames.tb_next
     text = "".join(traceback.format_exception(type(error), error, frames))
-    return text.replace(f'File "{_INSTALLED}{os.sep}', 'File "')  # since stores are shared
+    for package in "solvers", "ssdfo":  # stores are shared, so not where we are installed
+        text = text.replace(f'File "{_INSTALLED / package}/', f'File "{package}/')
+    return text
 
 
 def _leave() -> NoReturn:

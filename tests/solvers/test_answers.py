@@ -74,7 +74,9 @@ def test_an_evolution_strategy_answers_with_its_mean_when_the_budget_ends(name):
 
     answer = loaded(name)(fun, X0, maxfev=400, seed=1, accuracy=1e-16)
     assert len(points) == 400
-    assert quadratic(answer) < 1e-3 * quadratic(points[1])
+    recent = np.array(points[-14:])  # two generations, so one of them is whole
+    assert (recent.min(axis=0) < answer).all() and (answer < recent.max(axis=0)).all()
+    assert (answer != points[1]).all()
 
 
 def test_these_and_no_other_rivals_take_bounds():
