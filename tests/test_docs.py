@@ -80,7 +80,13 @@ def test_the_first_command_runs_its_solvers_and_borrows_the_rest(tmp_path):
 
 
 def test_a_store_without_the_papers_solvers_has_one_page(tmp_path):
-    words = ["run", "fits-plain", "--solvers=SDBOX,MIGRAD", "--problems=MISRA1ALS,BROWNBS", "--jobs=1"]
+    words = [
+        "run",
+        "fits-plain",
+        "--solvers=SDBOX,MIGRAD",
+        "--problems=MISRA1ALS,BROWNBS",
+        "--jobs=1",
+    ]
     assert main([*words, "--no-report", f"--out={tmp_path}/stores/fits-plain"]) == 0
     make("result-pages", f"STORES={tmp_path}/stores", f"PAGES={tmp_path}/pages")
     assert "SDBOX" in (tmp_path / "pages/fits-plain.md").read_text("utf-8")
