@@ -60,7 +60,8 @@ def _sources(own: NDArray[np.int64], shared: NDArray[np.int64]) -> list[int]:
 
     A rival of one seed thus meets every seed of the others, which would otherwise win alone.
     """
-    others, present = chain(np.setdiff1d(own, shared), cycle(own)), set(own.tolist())
+    others = chain(np.setdiff1d(own, shared).tolist(), cycle(own.tolist()))
+    present = set(own.tolist())
     return [seed if seed in present else next(others) for seed in shared.tolist()]
 
 

@@ -28,7 +28,7 @@ class Stepper:
         box, reach = objective.box, model.scale.reach(p, point.x)
         n = p.size if box is None else np.count_nonzero(p)  # what a gradient costs
         accuracy = Accuracy(
-            search_share(n) if model.parts.tight_search else math.inf,
+            search_share(n) if model.parts.tight_search else math.inf,  # type: ignore[arg-type]
             model.precision.negligible(point.f),
             SHORTEST / reach if model.gradients.diagonal is None and reach else 0.0,
             math.inf if box is None else last_breakpoint(box, point.x, p),

@@ -113,7 +113,7 @@ class Survey:
                 break
             soft = curvatures < FIRM
             order = np.argsort(~soft, kind="stable")
-            quadratic, lines = self._stretched(quadratic, order, soft.sum())
+            quadratic, lines = self._stretched(quadratic, order, soft.sum())  # type: ignore[arg-type]
         return quadratic
 
     def _stretched(
