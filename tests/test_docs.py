@@ -105,6 +105,15 @@ def test_the_headlines_are_those_of_the_published_stores_and_of_their_records():
     assert f"| 98 | {len(ours)} | MIGRAD | {len(theirs)} | {mean:.2f} |" in prose(PAGES[0])
 
 
+@pytest.mark.parametrize("section", ["The claims", "Today's rivals"])
+def test_each_interval_that_the_verdicts_quote_is_in_a_published_table(section):
+    interval = re.compile(r"(−?[\d.]+)%? (\[−?[\d.]+, −?[\d.]+\])")
+    text = prose(ROOT / "docs/reproduction.md").split(f"\n## {section}\n")[1].split("\n## ")[0]
+    tables = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/results/*.md"))
+    quoted = set(interval.findall(text))
+    assert quoted and not quoted - set(interval.findall(tables))
+
+
 def test_the_tables_are_those_of_the_published_store(tmp_path):
     make("result-pages", f"PAGES={tmp_path}")
     made, kept = (
