@@ -96,7 +96,7 @@ soak: install ## Kill a study and a minimization many times, and compare with un
 	$(MEASURE).soak
 	$(MEASURE).checkpoints kills
 
-speed: install ## Measure the times and memory that the docs state; needs an idle machine
+speed: install ## Measure the times and memory that the docs and docstrings state; needs an idle machine
 	$(MEASURE).solver_time
 	$(MEASURE).noise_time
 	$(MEASURE).languages

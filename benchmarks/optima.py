@@ -1,4 +1,8 @@
-"""Lower the catalogue's best known values to what stored runs have reached."""
+"""Lower the catalogue's best known values to what stored runs have reached.
+
+Only runs on the catalogue's own problem count, so none with a variation or through pycutest. A
+rounding error that is too small to be `DOUBTFUL` goes unnoticed.
+"""
 
 import csv
 import fcntl

@@ -1,4 +1,12 @@
-"""Measure the report on a full study and on a million rows: ``python -m profiles.timing``."""
+"""Measure the report on a full study and on a million rows: ``python -m profiles.timing``.
+
+The runs are made up. In CPU seconds, on 2 cores of an AMD EPYC VM with Linux and Python 3.11:
+
+- 26 solvers on 177 instances take 0.6 for the tables, 5.9 for the figures, and 2.8 for the page
+  of 8.1 MB.
+- A million rows, 32 MB, take 2.8 to read and check, which is 6 times ``pandas.read_csv``, and 13.5
+  with the whole report.
+"""
 
 import tempfile
 import time

@@ -1,4 +1,7 @@
-"""Make one run in a forked child, and say how it ended whatever the solver does."""
+"""Make one run in a forked child, and say how it ended whatever the solver does.
+
+The child's own children end with it. Its output is dropped, but for the last lines before a signal.
+"""
 
 import faulthandler
 import os

@@ -1,4 +1,7 @@
-"""The ``fun`` that a solver gets: it counts, times and records, and it ends the run."""
+"""The ``fun`` that a solver gets: it counts, times and records, and it ends the run.
+
+At a limit it raises. A solver that calls it again after that is ended at once.
+"""
 
 import math
 import os

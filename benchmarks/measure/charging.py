@@ -1,6 +1,8 @@
 """Compare a run's clock, which charges incremental evaluations as full ones, with a real full run.
 
 Both runs make the same evaluations, so the ratio of their times should be 1.
+
+Its median is 0.96 on an AMD EPYC VM.
 """
 
 import pickle

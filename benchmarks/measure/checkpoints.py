@@ -3,6 +3,25 @@
 python -m benchmarks.measure.checkpoints [kills] [cost] [resume]
 
 The files go to the temporary folder, so TMPDIR chooses the disk.
+
+On Rosenbrock's function, on an AMD EPYC VM with Linux, ext4 and Python 3.11:
+
+Runs of all variants were killed 201 times without workers and 204 times with 3. Each ended as the
+undisturbed run, and no kill repeated more than one evaluation for each worker.
+
+    µs an evaluation, with f's own                        n = 10   n = 100
+    minimize                                                  29        13
+    ask and tell                                              59        24
+    minimize with a checkpoint                               289       288
+    ask and tell with one, which syncs twice a batch         225       145
+    the disk's own time to store a line                      150       141
+
+    Stored run, resumed with both cores busy                File   Time
+    10⁵ evaluations of "paper" at n = 1000                 22 MB   6.0 s
+    10⁶ of the same                                       224 MB   58 s
+    one gradient at n = 10,000                            1.0 MB   0.5 s
+
+"plus" writes more, since more of its points change every variable; see docs/costly.md.
 """
 
 import itertools

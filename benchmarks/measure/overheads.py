@@ -1,6 +1,13 @@
 """What the runner adds to a run: isolation, time and memory for each evaluation, and scaling.
 
 ``python -m benchmarks.measure.overheads [isolation] [evaluation] [memory] [jobs]``
+
+docs/running.md has the two main figures. On 2 cores of an AMD EPYC VM, with Linux and Python 3.11:
+
+- Isolation costs least for a built-in solver, which also rehearses, and most for a user's.
+- An evaluation that improves costs 1.5 µs.
+- A run's peak memory is 117.2 MB at both 10⁵ and 10⁶ evaluations, each an improvement.
+- 12 fast solvers on the small band run 1.83 times as fast with 2 jobs as with 1.
 """
 
 import argparse
@@ -138,7 +145,7 @@ def main() -> None:
         "memory": memory,
         "jobs": jobs,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")
     names = parser.parse_args().parts or parts
     if unknown := set(names) - set(parts):

@@ -1,6 +1,9 @@
 """Kill a study's processes at random, and check that it ends as an undisturbed one does.
 
 ``python -m benchmarks.measure.soak [--kills 60] [--seed 0]``
+
+The 60 kills go to the runner, its workers and its runs. All 540 records then equal the undisturbed
+study's in everything but the times, and no process is left behind.
 """
 
 import argparse
@@ -129,7 +132,7 @@ def _disturb(soak: Soak, kills: int, rng: random.Random) -> Counter[str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--kills", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

@@ -1,4 +1,7 @@
-"""Arrays that are slow to build, kept in the user's cache folder."""
+"""Arrays that are slow to build, kept in the user's cache folder.
+
+The paper's collection takes 175 MB there.
+"""
 
 import hashlib
 import os

@@ -1,4 +1,9 @@
-"""What a store is meant to hold, and so which of its records are current."""
+"""What a store is meant to hold, and so which of its records are current.
+
+A command adds what it selects, and brings up to date the case and fingerprint of all that its
+config names, selected or not. The seeds are the latest command's. Of several current records of one
+run, the one with the limits last asked of that solver counts, or else the newest.
+"""
 
 import json
 import zipfile
