@@ -29,11 +29,9 @@ def runs(band):
     return read_store(PUBLISHED / band)[0]
 
 
-def test_each_of_the_papers_solvers_and_each_rival_there_has_run_at_every_best_known_value(
-    band, runs
-):
+def test_each_of_the_papers_solvers_and_each_rival_has_run_at_every_best_known_value(band, runs):
     config = tomllib.loads((ROOT / f"configs/{band}.toml").read_text("utf-8"))
-    solvers = {*config["groups"]["paper"], *runs.solver}  # `make status` names missing rivals
+    solvers = {*config["groups"]["paper"], *config["groups"]["today"]}
     instances = select(min_n=config["min_n"], max_n=config["max_n"])
     planned = {(i.problem, i.n, i.f_opt, solver) for i in instances for solver in solvers}
     made = set(zip(runs.problem, runs.n, runs.f_opt, runs.solver, strict=True))
