@@ -13,6 +13,7 @@ flag = $(if $($2),--$1 "$$$2")
 SERIES := moved fits bounded noisy
 STUDIES := $(addprefix benchmark-,small medium large $(SERIES))
 STORES := results/published
+SAMPLES := results/verdicts
 PUBLISHED := $(dir $(wildcard $(STORES)/*/study.json))
 BANDS := $(filter %/small/ %/medium/ %/large/,$(PUBLISHED))
 
@@ -111,14 +112,15 @@ speed: install ## Measure the times and memory that the docs and docstrings stat
 comparisons: install ## Measure SSDFO+ against its rivals, and its ablation
 	$(MEASURE).comparisons
 
-status: install ## Say whether the runs in results/published are current for this code
-	@$(BENCH) status $(STORES)
+status: install ## Say whether the published runs are current for this code
+	@$(BENCH) status $(STORES) $(SAMPLES)
 
-published: install ## Make the runs that results/published lacks for this code; many core-hours
+published: install ## Make the published runs that are stale or missing; many core-hours
 	$(BENCH) run small $(INTO)/small
 	$(BENCH) run $(STORES)/medium.toml $(INTO)/medium
 	$(BENCH) run large $(INTO)/large
 	for series in $(SERIES); do $(BENCH) run $$series $(INTO) || exit; done
+	$(BENCH) run verdicts-nomad --no-report $(call flag,jobs,JOBS) --out $(SAMPLES)
 INTO = --no-report $(call flag,jobs,JOBS) --out $(STORES)
 
 docs: result-pages ## Rewrite the generated parts of the docs
