@@ -13,7 +13,7 @@ flag = $(if $($2),--$1 "$$$2")
 SERIES := moved fits bounded noisy
 STUDIES := $(addprefix benchmark-,small medium large $(SERIES))
 STORES := results/published
-SAMPLES := results/verdicts
+VERDICTS := results/verdicts
 PUBLISHED := $(dir $(wildcard $(STORES)/*/study.json))
 BANDS := $(filter %/small/ %/medium/ %/large/,$(PUBLISHED))
 
@@ -113,15 +113,15 @@ comparisons: install ## Measure SSDFO+ against its rivals, and its ablation
 	$(MEASURE).comparisons
 
 status: install ## Say whether the published runs are current for this code
-	@$(BENCH) status $(STORES) $(SAMPLES)
+	@$(BENCH) status $(STORES) $(VERDICTS)
 
 published: install ## Make the published runs that are stale or missing; many core-hours
-	$(BENCH) run small $(INTO)/small
-	$(BENCH) run $(STORES)/medium.toml $(INTO)/medium
-	$(BENCH) run large $(INTO)/large
-	for series in $(SERIES); do $(BENCH) run $$series $(INTO) || exit; done
-	$(BENCH) run verdicts-nomad --no-report $(call flag,jobs,JOBS) --out $(SAMPLES)
-INTO = --no-report $(call flag,jobs,JOBS) --out $(STORES)
+	$(FILL) small --out $(STORES)/small
+	$(FILL) $(STORES)/medium.toml --out $(STORES)/medium
+	$(FILL) large --out $(STORES)/large
+	for series in $(SERIES); do $(FILL) $$series --out $(STORES) || exit; done
+	$(FILL) verdicts --out $(VERDICTS)
+FILL = $(BENCH) run --no-report $(call flag,jobs,JOBS)
 
 docs: result-pages ## Rewrite the generated parts of the docs
 	$(BIN)/python -m solvers.listing docs/solvers.md

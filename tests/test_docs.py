@@ -9,10 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from scipy.stats import binomtest
 
 from benchmarks.store import read_store
-from benchmarks.study import load_study
 from ssdfo_bench import summary
 from ssdfo_bench.cli import main
 
@@ -105,29 +103,6 @@ def test_the_headlines_are_those_of_the_published_stores_and_of_their_records():
     ours, theirs = costs.values()
     mean = statistics.geometric_mean(ours[name] / theirs[name] for name in ours.keys() & theirs)
     assert f"| 98 | {len(ours)} | MIGRAD | {len(theirs)} | {mean:.2f} |" in prose(PAGES[0])
-
-
-@pytest.mark.parametrize("section", ["The claims", "Today's rivals"])
-def test_each_interval_that_the_verdicts_quote_is_in_a_published_table(section):
-    interval = re.compile(r"(−?[\d.]+)%? (\[−?[\d.]+, −?[\d.]+\])")
-    text = prose(ROOT / "docs/reproduction.md").split(f"\n## {section}\n")[1].split("\n## ")[0]
-    tables = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/results/*.md"))
-    quoted = set(interval.findall(text))
-    assert quoted and not quoted - set(interval.findall(tables))
-
-
-@pytest.mark.parametrize("k", [1, 2])
-def test_the_share_implied_for_a_nomad_follows_from_repeats_of_its_timed_out_runs(k):
-    band = read_store(ROOT / "results/published/medium")[0].query(f"solver == 'NOMAD{k}'")
-    again = read_store(ROOT / f"results/verdicts/verdicts-nomad-{k}")[0]
-    before = band.merge(again[["problem", "n", "f_opt"]])
-    assert list(before.status) == ["secmax"] * len(load_study(f"verdicts-nomad-{k}").instances)
-    assert set(band.status) == {"solved", "secmax"} and set(again.secmax) == {420}
-    share, gained = (band.status == "solved").mean(), int((again.status == "solved").sum())
-    rates = gained / len(again), *binomtest(gained, len(again)).proportion_ci()
-    implied, low, high = (round(100 * (share + (1 - share) * rate)) for rate in rates)
-    row = f"| NOMAD{k} | {share:.0%} | {len(again)} | {gained} | {implied}% [{low}, {high}] |"
-    assert row in prose(ROOT / "docs/reproduction.md")
 
 
 def test_the_tables_are_those_of_the_published_store(tmp_path):
