@@ -1,4 +1,14 @@
-"""The built-in solvers: found by looking into their packages, so that there is no list to edit."""
+"""The built-in solvers: found by looking into their packages, so that there is no list to edit.
+
+To add one, put a module in ``solvers/wrapped/`` or ``solvers/written/`` with a tuple ``SOLVERS`` of
+``solvers.contract.Builtin`` entries. Decorate its function with ``budgeted`` (parts/budget.py), or
+with ``relayed`` (parts/relay.py) if it calls a package. If it takes ``bounds``, put ``boxed``
+(parts/box.py) above that. The keyword ``accuracy`` gives it the study's tolerance under final
+scoring, and None otherwise. Then run::
+
+    python -m solvers.listing docs/solvers.md
+    pytest tests/solvers -k NAME
+"""
 
 import contextlib
 import functools
