@@ -40,6 +40,12 @@ secmax = 20
 """
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_interrupts():
+    """A suite that runs as a background job ignores Ctrl-C, and so would all that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     """A user's folder, as the working directory: study.toml has 2 solvers and 3 problems."""
@@ -99,8 +105,6 @@ def gone():
 def spawn():
     """Start a Python module in a process of its own, and end it with the test."""
     started = []
-    # A suite that runs as a background job would pass on an ignored Ctrl-C.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def start(module, *words, **keywords):
         keywords = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | keywords

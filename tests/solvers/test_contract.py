@@ -129,9 +129,6 @@ def test_an_exception_ends_the_run_at_once_and_comes_out_unchanged(run, kind, ca
 
 def test_ctrl_c_still_works_afterwards(run):
     run(rosenbrock, maxfev=5)
-    previous = signal.getsignal(signal.SIGINT)
-    if previous is not signal.default_int_handler:
-        pytest.skip("this process does not handle Ctrl-C")
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
 

@@ -81,12 +81,8 @@ def test_ctrl_c_interrupts_nomad_silently(capfd):
             signal.raise_signal(signal.SIGINT)
         return rosen(x)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            points_of("NOMAD1", interrupted)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(KeyboardInterrupt):
+        points_of("NOMAD1", interrupted)
     assert len(calls) == 5
     assert tuple(capfd.readouterr()) == ("", "")
 

@@ -116,7 +116,6 @@ ssdfo_bench.run(solvers=solve, problems=problems, out="store", jobs=1)
 
 
 def test_ctrl_c_keeps_the_finished_runs_and_leaves_no_process(project, stored, wait_for, gone):
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     command = [sys.executable, "-c", INTERRUPTED]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as script:
         try:
