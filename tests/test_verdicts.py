@@ -1,9 +1,12 @@
-"""The figures of docs/reproduction.md follow from the stored runs, without the report's code."""
+"""The figures of docs/reproduction.md follow from the stored runs.
+
+Its bootstrap intervals are those of the generated tables. The rest is computed here, without the
+report's code.
+"""
 
 import functools
 import re
 import statistics
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -22,18 +25,14 @@ INTERVAL = re.compile(r"(−?[\d.]+)%? (\[−?[\d.]+, −?[\d.]+\])")
 
 
 @functools.cache
-def published(band):
-    return read_store(ROOT / "results/published" / band)[0]
-
-
-@functools.cache
 def varied(name):
     return read_store(ROOT / f"results/verdicts/verdicts-{name}")[0]
 
 
+@functools.cache
 def papers(band):
-    config = tomllib.loads((ROOT / f"configs/{band}.toml").read_text("utf-8"))
-    return published(band)[published(band).solver.isin(config["groups"]["paper"])]
+    runs, info = read_store(ROOT / "results/published" / band)
+    return runs[runs.solver.isin(info["groups"]["paper"])]
 
 
 def costs(runs, cost="nf"):
@@ -70,6 +69,14 @@ def intervals(page):
         if len(row) == len(head)
         for column, cell in zip(head, row, strict=True)
     }
+
+
+@pytest.mark.parametrize("title", ["The claims", "Today's rivals"])
+def test_each_interval_that_the_verdicts_quote_is_in_a_published_table(title):
+    text = PAGE.split(f"\n## {title}\n")[1].split("\n## ")[0]
+    tables = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/results/*.md"))
+    quoted = set(INTERVAL.findall(text))
+    assert quoted and not quoted - set(INTERVAL.findall(tables))
 
 
 @pytest.mark.parametrize("band", BANDS)
@@ -126,7 +133,7 @@ def test_the_spread_over_five_seeds(solver):
     runs = varied("seeds")[varied("seeds").solver == solver]
     assert list(runs.groupby("seed").size()) == [177] * 5
     counts = (runs.status == "solved").groupby(runs.seed).sum()
-    assert counts[0] == solved(costs(published("small")))[solver]
+    assert counts[0] == solved(costs(papers("small")))[solver]
     assert re.search(rf"{solver} (solves )?{counts.min()} to {counts.max()}\b", TEXT)
 
 
@@ -147,7 +154,7 @@ def test_the_efficiency_in_time_with_dearer_evaluations():
 
 @pytest.mark.parametrize("k", [1, 2])
 def test_the_share_implied_for_a_nomad_follows_from_repeats_of_its_timed_out_runs(k):
-    band, again = published("medium").query(f"solver == 'NOMAD{k}'"), varied(f"nomad-{k}")
+    band, again = papers("medium").query(f"solver == 'NOMAD{k}'"), varied(f"nomad-{k}")
     before = band.merge(again[["problem", "n", "f_opt"]])
     assert list(before.status) == ["secmax"] * len(load_study(f"verdicts-nomad-{k}").instances)
     assert set(band.status) == {"solved", "secmax"} and set(again.secmax) == {420}
